@@ -1,0 +1,56 @@
+PYTHON ?= python3
+# Point PYBIN at an environment of your own (conda, say) to skip the set-up.
+PYBIN ?= .venv/bin
+export PATH := $(abspath $(PYBIN)):$(PATH)
+export TQDM_DISABLE := 1
+
+ifeq ($(PYBIN),.venv/bin)
+BOOK_ENV := .venv/book.stamp
+TEST_ENV := .venv/test.stamp
+endif
+
+RENDER = $(PYBIN)/jupyter-book build . --all --warningiserror --keep-going --quiet
+
+.PHONY: book test lint bench studies notebook clean
+
+book: $(BOOK_ENV)  ## Execute the notebooks and render the book
+	rm -rf _build
+	$(RENDER)
+	@echo "Open _build/html/index.html"
+
+test: lint  ## nbval executes the notebooks, so this build renders their stored outputs
+	rm -rf _build
+	SCENLIB_STORED_OUTPUTS=1 $(RENDER)
+	$(PYBIN)/pytest tests --durations=5 --nbval --nbval-sanitize-with tests/nbval.cfg notebooks/*.ipynb
+
+lint: $(TEST_ENV)
+	$(PYBIN)/ruff check .
+	$(PYBIN)/ruff format --check .
+	$(PYBIN)/mypy scenlib
+
+bench: $(TEST_ENV)  ## ONLY=reduction runs one benchmark
+	for script in tests/benchmarks/bench_$(or $(ONLY),*).py; do \
+		$(PYBIN)/python -m tests.benchmarks.$$(basename $$script .py) || exit 1; done
+
+studies: $(BOOK_ENV)  ## Compute whichever rows notebooks/results lacks
+	cd notebooks && env -u TQDM_DISABLE $(abspath $(PYBIN))/python studies.py
+
+notebook: $(BOOK_ENV)  ## NAME=00_primer: rebuild the .ipynb from the .py, with fresh outputs
+	$(PYBIN)/jupytext --quiet --to ipynb --update --set-kernel python3 notebooks/$(NAME).py
+	$(PYBIN)/jupyter nbconvert --to notebook --execute --inplace --log-level=WARN \
+		--ExecutePreprocessor.record_timing=False notebooks/$(NAME).ipynb
+
+clean:
+	rm -rf _build .venv
+
+.venv/bin/python:
+	@$(PYTHON) -c 'import sys; sys.exit("scenlib needs Python 3.11 or later" if sys.version_info < (3, 11) else 0)'
+	$(PYTHON) -m venv .venv
+
+.venv/book.stamp: pyproject.toml constraints.txt | .venv/bin/python
+	.venv/bin/python -m pip install --quiet --constraint constraints.txt --editable '.[book]'
+	touch $@
+
+.venv/test.stamp: pyproject.toml constraints.txt | .venv/bin/python
+	.venv/bin/python -m pip install --quiet --constraint constraints.txt --editable '.[book,cluster,dev,pglib]'
+	touch $@ .venv/book.stamp

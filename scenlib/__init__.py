@@ -1,0 +1,35 @@
+"""Scenario generation and reduction for power-system planning."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from scenlib.scenarios import ScenarioSet
+
+if TYPE_CHECKING:
+    from scenlib import commitment, datasets, expansion, generation, load, reduction
+    from scenlib.scenario_files import read_scenarios
+
+__version__ = "0.1.0"
+__all__ = [
+    "ScenarioSet",
+    "commitment",
+    "datasets",
+    "expansion",
+    "generation",
+    "load",
+    "read_scenarios",
+    "reduction",
+]
+
+
+def __getattr__(name: str) -> Any:
+    # Loading on first use keeps `import scenlib` quick, in worker processes too.
+    if name == "read_scenarios":
+        return import_module("scenlib.scenario_files").read_scenarios
+    if name in __all__:
+        return import_module(f"scenlib.{name}")
+    raise AttributeError(f"module 'scenlib' has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return sorted({*globals(), *__all__})

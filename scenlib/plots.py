@@ -1,0 +1,88 @@
+"""The book's look: one colour for each method, and paths drawn by weight."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable, Sequence
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+    from scenlib.scenarios import Floats
+
+__all__ = ["COLOURS", "style"]
+
+# Okabe and Ito's colour-blind-safe palette.
+BLUE, ORANGE, GREEN, VERMILION = "#0072B2", "#E69F00", "#009E73", "#D55E00"
+PURPLE, SKY, YELLOW, GREY, BLACK = "#CC79A7", "#56B4E9", "#F0E442", "#8C8C8C", "#000000"
+
+#: Each method's colour. Methods that share one never share a figure.
+COLOURS = {
+    "all": BLACK,
+    "optimum": BLACK,
+    "actual": BLACK,
+    "random": GREY,
+    "FFS": BLUE,
+    "backward": SKY,
+    "FFS + swaps": PURPLE,
+    "FSWC": ORANGE,
+    "FSRC": VERMILION,
+    "TC": VERMILION,
+    "TC+PC": PURPLE,
+    "extended": SKY,
+    "decision-driven": GREEN,
+    "FWEp": BLUE,
+    "WEp": SKY,
+    "AL": GREY,
+    "Hong": ORANGE,
+    "C&S": PURPLE,
+    "LightGBM": VERMILION,
+    "DayAhead": GREEN,
+}
+
+
+def style() -> None:
+    """Set Matplotlib's defaults to the book's."""
+    import matplotlib.pyplot as plt
+
+    palette = [BLUE, ORANGE, GREEN, VERMILION, PURPLE, SKY, GREY, YELLOW]
+    plt.rc("figure", figsize=(7.5, 3.4), dpi=100)
+    plt.rc("figure.constrained_layout", use=True)
+    plt.rc("font", size=9.5)
+    plt.rc("axes", prop_cycle=plt.cycler(color=palette), grid=True, axisbelow=True, titlesize=10)
+    plt.rc("axes.spines", top=False, right=False)
+    plt.rc("grid", alpha=0.25)
+    plt.rc("legend", frameon=False)
+    plt.rc("lines", markersize=4)
+
+
+def draw_paths(
+    paths: Floats,
+    weights: Floats,
+    times: Sequence[Hashable] | None,
+    ax: Axes | None,
+    **style: Any,
+) -> Axes:
+    """Draw each row of `paths` as a line whose width grows with its weight."""
+    import matplotlib.pyplot as plt
+    from matplotlib.collections import LineCollection
+
+    ax = ax or plt.subplots()[1]
+    x = np.asarray(times if times is not None else range(paths.shape[1]))
+    if x.dtype.kind not in "iuf":
+        x = np.arange(paths.shape[1])
+        ticks = x[:: max(1, len(x) // 6)]
+        ax.set_xticks(ticks, [str((times or ())[i]) for i in ticks], rotation=20, ha="right")
+    if len(x) == 1:
+        x, paths = x[0] + np.array([-0.25, 0.25]), np.repeat(paths, 2, axis=1)
+    defaults = {
+        "color": BLUE,
+        "alpha": float(np.clip(6 / np.sqrt(len(paths)), 0.05, 0.9)),
+        "linewidth": 0.4 + 1.6 * np.sqrt(weights / weights.max()) * (len(paths) <= 500),
+    }
+    segments = np.stack(np.broadcast_arrays(x, paths), axis=-1)
+    ax.add_collection(LineCollection(list(segments), **(defaults | style)))
+    ax.autoscale_view()
+    return ax

@@ -1,0 +1,248 @@
+"""A finite set of weighted paths, checked once at the door."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Hashable, Iterable
+from dataclasses import dataclass
+from numbers import Integral
+from os import PathLike
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike, NDArray
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+__all__ = ["ScenarioSet"]
+
+Floats = NDArray[np.float64]
+Integers = NDArray[np.int64]
+
+# Wide enough for single precision, or for a few weights printed to six decimals.
+SUM_TOLERANCE = 1e-5
+
+
+@dataclass(frozen=True, eq=False, init=False, repr=False)
+class ScenarioSet:
+    """Paths through time, each with a probability.
+
+    Parameters
+    ----------
+    values
+        Shape (scenario, time) or (scenario, time, variable). It is copied, and stored in 3-D.
+    probabilities
+        One for each scenario; equal by default. They must sum to 1 within 1e-5, and a sum that is
+        off by rounding is rescaled.
+    names, times, variables
+        Optional distinct labels for the three axes.
+    """
+
+    values: Floats
+    probabilities: Floats
+    names: tuple[Hashable, ...] | None
+    times: tuple[Hashable, ...] | None
+    variables: tuple[Hashable, ...] | None
+
+    def __init__(
+        self,
+        values: ArrayLike,
+        probabilities: ArrayLike | None = None,
+        *,
+        names: Iterable[Hashable] | None = None,
+        times: Iterable[Hashable] | None = None,
+        variables: Iterable[Hashable] | None = None,
+    ) -> None:
+        paths = _checked_values(values)
+        weights = _checked_probabilities(probabilities, len(paths))
+        for field, array in (("values", paths), ("probabilities", weights)):
+            array.flags.writeable = False
+            object.__setattr__(self, field, array)
+        axes = {"names": names, "times": times, "variables": variables}
+        for (field, labels), size in zip(axes.items(), paths.shape, strict=True):
+            object.__setattr__(self, field, _checked_labels(field, labels, size))
+
+    def __len__(self) -> int:
+        return len(self.values)
+
+    def __repr__(self) -> str:
+        count, steps, width = self.values.shape
+        listed = f": {', '.join(map(str, self.variables))}" if self.variables else ""
+        noun = "variable" if width == 1 else "variables"
+        return f"ScenarioSet({count:,} scenarios × {steps} times × {width} {noun}{listed})"
+
+    def subset(self, indices: ArrayLike, probabilities: ArrayLike | None = None) -> ScenarioSet:
+        """Keep the scenarios at `indices`, with new probabilities or their own, rescaled."""
+        kept = checked_indices(indices, len(self), "indices")
+        if probabilities is None:
+            own = self.probabilities[kept]
+            if not own.sum() > 0:
+                raise ValueError("These scenarios have no probability between them; give some.")
+            probabilities = own / own.sum()
+        names = None if self.names is None else [self.names[i] for i in kept]
+        return ScenarioSet(
+            self.values[kept],
+            probabilities,
+            names=names,
+            times=self.times,
+            variables=self.variables,
+        )
+
+    def mean(self) -> ScenarioSet:
+        """The expected path, as a set of one scenario."""
+        path = np.tensordot(self.probabilities, self.values, axes=1)
+        return ScenarioSet(path[None], times=self.times, variables=self.variables)
+
+    def to_frame(self) -> pd.DataFrame:
+        """A long table: a row for each scenario and time, its probability, then the variables."""
+        count, steps, width = self.values.shape
+        index = pd.MultiIndex.from_product(
+            [self.names or range(count), self.times or range(steps)], names=["scenario", "time"]
+        )
+        frame = pd.DataFrame(
+            self.values.reshape(-1, width), index=index, columns=variable_names(self), copy=True
+        )
+        frame.insert(0, "probability", np.repeat(self.probabilities, steps), allow_duplicates=True)
+        return frame
+
+    def to_csv(self, path: str | PathLike[str]) -> None:
+        """Write a file that `read_scenarios` reads back exactly."""
+        from scenlib.scenario_files import write_scenarios
+
+        write_scenarios(self, path)
+
+    def plot(self, variable: Hashable = 0, *, ax: Axes | None = None, **style: Any) -> Axes:
+        """Draw one variable's paths, heavier where likelier. `style` goes to `LineCollection`."""
+        from scenlib.plots import draw_paths
+
+        labels = variable_names(self)
+        if variable in labels:
+            column = labels.index(variable)
+        elif isinstance(variable, Integral) and 0 <= int(variable) < len(labels):
+            column = int(variable)
+        else:
+            raise ValueError(f"No variable {variable!r}; this set has {labels}.")
+        ax = draw_paths(self.values[:, :, column], self.probabilities, self.times, ax, **style)
+        ax.set(xlabel="time", ylabel=str(labels[column]))
+        return ax
+
+
+def variable_names(scenarios: ScenarioSet) -> list[Hashable]:
+    """The set's own variable labels, or stand-ins."""
+    width = scenarios.values.shape[2]
+    if scenarios.variables is not None:
+        return list(scenarios.variables)
+    return ["value"] if width == 1 else [f"value_{i}" for i in range(width)]
+
+
+def require_set(scenarios: object) -> None:
+    if not isinstance(scenarios, ScenarioSet):
+        raise TypeError(
+            f"Expected a ScenarioSet, not {type(scenarios).__name__}; wrap the paths in "
+            "ScenarioSet(values), or pass a reduction's .scenarios."
+        )
+
+
+def checked_count(n: Any, scenarios: ScenarioSet) -> int:
+    """How many scenarios to keep."""
+    require_set(scenarios)
+    if isinstance(n, bool) or not isinstance(n, Integral):
+        raise ValueError(f"n must be a whole number (an int), not {n!r}.")
+    if not 1 <= int(n) <= len(scenarios):
+        raise ValueError(f"n must be between 1 and the {len(scenarios)} scenarios, not {n}.")
+    return int(n)
+
+
+def checked_indices(indices: ArrayLike, count: int, what: str) -> Integers:
+    """Distinct positions in a set of `count` scenarios."""
+    given = np.atleast_1d(np.asarray(indices))
+    if given.ndim != 1 or (given.size and given.dtype.kind not in "iu"):
+        raise ValueError(f"{what} must be a list of whole-number positions, not {indices!r}.")
+    outside = given[(given < 0) | (given >= count)]
+    if outside.size:
+        raise ValueError(f"{what} holds {outside[0]}, but positions run from 0 to {count - 1}.")
+    distinct, repeats = np.unique(given, return_counts=True)
+    if (repeats > 1).any():
+        raise ValueError(f"{what} holds {distinct[repeats > 1][0]} more than once.")
+    return given.astype(np.int64)
+
+
+def _as_floats(given: Any, what: str) -> Floats:
+    if np.ma.is_masked(given):
+        raise ValueError(f"{what} has masked (missing) entries; fill or drop them.")
+    try:
+        array = np.asarray(given)
+    except ValueError:
+        shapes = [len(row) if hasattr(row, "__len__") else 1 for row in given]
+        odd = next((i for i, shape in enumerate(shapes) if shape != shapes[0]), None)
+        place = f": scenario {odd} has length {shapes[odd]}, not {shapes[0]}" if odd else ""
+        raise ValueError(f"{what} is ragged{place}. All scenarios need one shape.") from None
+    if array.dtype.kind in "cmM":
+        raise ValueError(f"{what} must be real numbers, not {array.dtype}.")
+    try:
+        return np.array(array, dtype=np.float64, order="C")
+    except (TypeError, ValueError) as error:
+        if array.dtype == object and array.ndim == 1 and hasattr(array[0], "__len__"):
+            return _as_floats(list(array), what)
+        raise ValueError(f"{what} must be numbers: {error}") from None
+
+
+def _checked_values(values: ArrayLike) -> Floats:
+    paths = _as_floats(values, "values")
+    if paths.ndim not in (2, 3):
+        raise ValueError(
+            f"values must have shape (scenario, time) or (scenario, time, variable), not "
+            f"{paths.shape}. For one number a scenario, pass values[:, None]."
+        )
+    if paths.size == 0:
+        raise ValueError(f"values is empty: its shape is {paths.shape}.")
+    paths = paths.reshape(*paths.shape[:2], -1)
+    if not np.isfinite(paths).all():
+        scenario, time, variable = np.argwhere(~np.isfinite(paths))[0]
+        kind = "NaN" if np.isnan(paths[scenario, time, variable]) else "infinite"
+        raise ValueError(
+            f"values is {kind} at scenario {scenario}, time {time}, variable {variable}; "
+            "fill it or drop the scenario."
+        )
+    return paths
+
+
+def _checked_probabilities(probabilities: ArrayLike | None, count: int) -> Floats:
+    if probabilities is None:
+        return np.full(count, 1 / count)
+    weights = _as_floats(probabilities, "probabilities")
+    if weights.shape != (count,):
+        raise ValueError(
+            f"{count} scenarios need {count} probabilities, not shape {weights.shape}."
+        )
+    for fault, faulty in (
+        ("NaN", np.isnan(weights)),
+        ("infinite", np.isinf(weights)),
+        ("negative", weights < 0),
+    ):
+        if faulty.any():
+            raise ValueError(f"The probability of scenario {faulty.argmax()} is {fault}.")
+    total = weights.sum()
+    if abs(total - 1) > SUM_TOLERANCE:
+        raise ValueError(
+            f"The probabilities sum to {total:.8g}, not 1. If they are relative weights, divide "
+            "them by their sum."
+        )
+    # Leaving a sum that is already right untouched lets saved sets round-trip bit for bit.
+    return weights if abs(total - 1) < 1e-12 else weights / total
+
+
+def _checked_labels(
+    field: str, labels: Iterable[Hashable] | None, size: int
+) -> tuple[Hashable, ...] | None:
+    if labels is None:
+        return None
+    given = (labels,) if isinstance(labels, str) else tuple(labels)
+    if len(given) != size:
+        raise ValueError(f"{field} has {len(given)} labels, but that axis has length {size}.")
+    label, repeats = Counter(given).most_common(1)[0]
+    if repeats > 1:
+        raise ValueError(f"{field} holds {label!r} {repeats} times; labels must be distinct.")
+    return tuple(x.item() if isinstance(x, np.number | np.str_) else x for x in given)

@@ -1,0 +1,197 @@
+"""HiGHS, through Pyomo or directly, with its status always read.
+
+The thread count is never set: HiGHS fixes it at a process's first solve, and a later change makes
+a run fail and leave an objective of 0.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from scenlib.scenarios import Floats, Integers
+
+__all__ = ["SolverError", "solve_pyomo"]
+
+
+class SolverError(RuntimeError):
+    """The solver ended without a usable solution."""
+
+
+class OutOfTime(SolverError):
+    """The time limit came before any solution."""
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """The best objective found, a lower bound on it, and whether the search ran to its end."""
+
+    objective: float
+    bound: float
+    finished: bool
+
+
+def check_gap(gap: float) -> None:
+    if not 0 <= gap < 1:
+        raise ValueError(f"gap is a fraction from 0 up to 1 (0.005 means 0.5 %), not {gap!r}.")
+
+
+def check_method(method: str) -> None:
+    if method not in ("cuts", "extensive"):
+        raise ValueError(f"method must be 'cuts' or 'extensive', not {method!r}.")
+
+
+def solve_pyomo(model: Any, gap: float = 1e-6, time_limit: float | None = None) -> Outcome:
+    """Minimise a Pyomo model with HiGHS and load the solution into it.
+
+    Returns an object with `objective`, `bound` and `finished` (false at the time limit). Raises
+    `SolverError` if there is no solution to load.
+    """
+    from pyomo.contrib.solver.common.results import TerminationCondition as Stop
+    from pyomo.contrib.solver.solvers.highs import Highs
+
+    results = Highs().solve(
+        model,
+        rel_gap=gap,
+        time_limit=time_limit,
+        load_solutions=False,
+        raise_exception_on_nonoptimal_result=False,
+    )
+    stop, objective = results.termination_condition, results.incumbent_objective
+    if stop == Stop.maxTimeLimit and objective is None:
+        raise OutOfTime(f"HiGHS found no solution in {time_limit:g} s; raise time_limit.")
+    if stop not in (Stop.convergenceCriteriaSatisfied, Stop.maxTimeLimit) or objective is None:
+        raise SolverError(f"HiGHS ended without a solution: {stop.name}.")
+    results.solution_loader.load_vars()
+    bound = -np.inf if results.objective_bound is None else results.objective_bound
+    return Outcome(objective, bound, stop != Stop.maxTimeLimit)
+
+
+class Program:
+    """A linear or mixed-integer minimisation built from arrays, kept warm between solves."""
+
+    def __init__(self, **options: Any) -> None:
+        import highspy
+
+        self.highs = highspy.Highs()
+        self.set(output_flag=False, **options)
+        self._is_mip = False
+
+    def set(self, **options: Any) -> None:
+        for name, value in options.items():
+            self._check(self.highs.setOptionValue(name, value), f"option {name}={value!r}")
+
+    def variables(
+        self,
+        shape: int | tuple[int, ...],
+        lower: ArrayLike = 0.0,
+        upper: ArrayLike = np.inf,
+        cost: ArrayLike = 0.0,
+    ) -> Integers:
+        """Add continuous variables, and return their column numbers in `shape`."""
+        first, count = self.highs.getNumCol(), int(np.prod(shape))
+        cost, lower, upper = (_flat(x, shape) for x in (cost, lower, upper))
+        none = np.empty(0, np.int32)
+        status = self.highs.addCols(count, cost, lower, upper, 0, none, none, np.empty(0))
+        self._check(status, "variables")
+        return np.arange(first, first + count).reshape(shape)
+
+    def constrain(
+        self,
+        *terms: tuple[ArrayLike, Integers],
+        lower: ArrayLike = -np.inf,
+        upper: ArrayLike = np.inf,
+    ) -> Integers:
+        """Add rows `lower <= sum of coefficient * column <= upper`, and return their numbers.
+
+        The last axis of each (coefficient, column) term is summed. The other axes broadcast
+        between the terms, and give the shape of the rows and of their bounds.
+        """
+        from scipy.sparse import csr_array
+
+        pairs = [np.broadcast_arrays(np.asarray(a, float), x) for a, x in terms]
+        shape = np.broadcast_shapes(*(a.shape[:-1] for a, _ in pairs))
+        first, count = self.highs.getNumRow(), int(np.prod(shape))
+        values, columns = (
+            np.concatenate(
+                [np.broadcast_to(p[k], (*shape, p[k].shape[-1])) for p in pairs], axis=-1
+            )
+            for k in (0, 1)
+        )
+        rows = np.broadcast_to(np.arange(count).reshape(*shape, 1), values.shape)
+        used = values != 0
+        matrix = csr_array(
+            (values[used], (rows[used], columns[used])), shape=(count, self.highs.getNumCol())
+        )
+        status = self.highs.addRows(
+            count,
+            _flat(lower, shape),
+            _flat(upper, shape),
+            matrix.nnz,
+            matrix.indptr[:-1].astype(np.int32),
+            matrix.indices.astype(np.int32),
+            matrix.data,
+        )
+        self._check(status, "constraints")
+        return np.arange(first, first + count).reshape(shape)
+
+    def set_integer(self, columns: Integers, integer: bool = True) -> None:
+        kinds = np.full(columns.size, int(integer), np.uint8)
+        self._check(self.highs.changeColsIntegrality(columns.size, _ids(columns), kinds), "types")
+        self._is_mip = integer
+
+    def set_bounds(self, columns: Integers, lower: ArrayLike, upper: ArrayLike) -> None:
+        limits = _flat(lower, columns.shape), _flat(upper, columns.shape)
+        self._check(self.highs.changeColsBounds(columns.size, _ids(columns), *limits), "bounds")
+
+    def set_row_bounds(self, rows: Integers, lower: ArrayLike, upper: ArrayLike) -> None:
+        limits = _flat(lower, rows.shape), _flat(upper, rows.shape)
+        self._check(self.highs.changeRowsBounds(rows.size, _ids(rows), *limits), "row bounds")
+
+    def suggest(self, columns: Integers, values: ArrayLike) -> None:
+        """Offer part of a solution, which the next MIP solve completes and starts from."""
+        self.highs.setSolution(columns.size, _ids(columns), _flat(values, columns.shape))
+
+    def solve(self, gap: float = 0.0, time_limit: float = np.inf) -> Outcome:
+        import highspy
+
+        states = highspy.HighsModelStatus
+        # For an LP, HiGHS counts the limit from the program's first solve.
+        spent = 0.0 if self._is_mip else self.highs.getRunTime()
+        self.set(mip_rel_gap=float(gap), time_limit=spent + max(float(time_limit), 0.0))
+        self.highs.run()
+        if self.highs.getModelStatus() not in (states.kOptimal, states.kTimeLimit):
+            self.highs.clearSolver()  # a stale basis can stall; a cold start settles it
+            self.highs.run()
+        status, info = self.highs.getModelStatus(), self.highs.getInfo()
+        if status == states.kTimeLimit:
+            if not (self._is_mip and info.primal_solution_status == 2):
+                raise OutOfTime("HiGHS found no solution in the time allowed; raise time_limit.")
+        elif status != states.kOptimal:
+            reason = self.highs.modelStatusToString(status).lower()
+            raise SolverError(f"HiGHS ended without a solution: {reason}.")
+        objective = info.objective_function_value
+        bound = info.mip_dual_bound if self._is_mip else objective
+        return Outcome(objective, bound, status == states.kOptimal)
+
+    def values(self) -> Floats:
+        return np.asarray(self.highs.getSolution().col_value)
+
+    def reduced_costs(self) -> Floats:
+        return np.asarray(self.highs.getSolution().col_dual)
+
+    @staticmethod
+    def _check(status: Any, what: str) -> None:
+        if status.name == "kError":
+            raise SolverError(f"HiGHS refused the model's {what}.")
+
+
+def _flat(values: ArrayLike, shape: int | tuple[int, ...]) -> Floats:
+    return np.broadcast_to(np.asarray(values, float), shape).flatten()
+
+
+def _ids(numbers: Integers) -> Any:
+    return numbers.astype(np.int32).ravel()

@@ -1,0 +1,121 @@
+"""Seasons, holidays and day types: Feng (2014), sections 3.2.1 and 3.4."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from scenlib.load.days import check_frame
+from scenlib.scenarios import Floats, Integers
+
+Seasons = Mapping[str, str]
+Dates = Iterable[Any]
+
+#: Table 3.1. Each season lasts from its "MM-DD" until the next one starts.
+PAPER_SEASONS = {"04-01": "spring", "05-15": "summer", "09-15": "fall", "12-01": "winter"}
+PAPER_HOLIDAYS = ("New Year", "Memorial", "Independence Day", "Labor", "Thanksgiving", "Christmas")
+WEDNESDAY, SATURDAY, SUNDAY = 2, 5, 6
+
+
+def season_of(times: Dates, seasons: Seasons = PAPER_SEASONS) -> NDArray[np.str_]:
+    """The name of the season in which each date or time falls.
+
+    `seasons` maps a first day, "MM-DD", to a name; the default is the paper's Table 3.1.
+    """
+    starts, position, _ = _locate(pd.DatetimeIndex(times), seasons)
+    return np.array([seasons[start] for start in starts])[position]
+
+
+def day_of_season(days: pd.DatetimeIndex, seasons: Seasons) -> Integers:
+    starts, position, elapsed = _locate(days, seasons)
+    # One season may run on through several entries, as learned ones do month by month.
+    numbers = _day_numbers(starts)
+    for _ in starts[1:]:
+        same = np.array([seasons[starts[p - 1]] == seasons[starts[p]] for p in position], bool)
+        elapsed = elapsed + same * ((numbers[position] - numbers[position - 1]) % 366)
+        position = (position - same) % len(starts)
+    return elapsed
+
+
+def monthly_slopes(frame: pd.DataFrame) -> pd.Series:
+    """For each calendar month, the least-squares slope of hourly load on temperature."""
+    known = check_frame(frame, ["load", "temperature"]).dropna()
+    months = known.groupby(known.index.month.rename("month"))
+    slopes = months.apply(lambda x: x["load"].cov(x["temperature"])) / months["temperature"].var()
+    return slopes.dropna().rename("slope")
+
+
+def learn_seasons(frame: pd.DataFrame, n: int = 3, seed: int = 0) -> dict[str, str]:
+    """Group the months into `n` seasons by k-means on their `monthly_slopes`.
+
+    Returns a mapping for a model's `seasons`. "season 1" has the lowest slopes (heating), and
+    the last season the highest (cooling), whichever months those are.
+    """
+    slopes = monthly_slopes(frame)
+    if not 1 <= n <= slopes.nunique():
+        raise ValueError(f"n must be from 1 to the {slopes.nunique()} months with data, not {n}.")
+    groups = np.searchsorted(cluster_cuts(slopes.to_numpy(), n, seed), slopes)
+    return {
+        f"{month:02}-01": f"season {g + 1}" for month, g in zip(slopes.index, groups, strict=True)
+    }
+
+
+def cluster_cuts(values: Floats, n: int, seed: int) -> Floats:
+    """The boundaries between `n` k-means clusters on a line."""
+    from sklearn.cluster import KMeans
+
+    clusters = KMeans(n, n_init=10, random_state=seed).fit(values[:, None])
+    centres = np.sort(clusters.cluster_centers_[:, 0])
+    return (centres[1:] + centres[:-1]) / 2
+
+
+def is_holiday(days: pd.DatetimeIndex, holidays: str | Dates) -> NDArray[np.bool_]:
+    if isinstance(holidays, str):
+        from holidays import country_holidays
+
+        country, _, region = ("US" if holidays == "paper" else holidays).partition("-")
+        try:
+            found = country_holidays(
+                country, region or None, years=set(days.year), language="en_US"
+            )
+        except NotImplementedError:
+            raise ValueError(
+                f"No holidays are known for {holidays!r}. Pass a code such as 'FR' or 'AU-VIC', "
+                "or a list of dates."
+            ) from None
+        everything = holidays != "paper"
+        holidays = [d for d, name in found.items() if everything or name.startswith(PAPER_HOLIDAYS)]
+    return days.isin(as_days(holidays))
+
+
+def day_types(days: pd.DatetimeIndex, holidays: str | Dates) -> Integers:
+    """0 for Monday to 6 for Sunday, with holidays as Sundays."""
+    return np.where(is_holiday(days, holidays), SUNDAY, days.day_of_week)
+
+
+def as_days(dates: Dates) -> pd.DatetimeIndex:
+    given = [dates] if isinstance(dates, str) else list(dates)
+    return pd.DatetimeIndex(given).tz_localize(None).normalize()
+
+
+def _day_numbers(starts: list[str]) -> Integers:
+    try:
+        days = pd.to_datetime([f"2000-{start}" for start in starts], format="%Y-%m-%d")
+    except ValueError:
+        days = pd.DatetimeIndex([])
+    if days.empty:
+        raise ValueError(f"seasons maps first days to names, like {PAPER_SEASONS}; got {starts}.")
+    return days.day_of_year.to_numpy()
+
+
+def _locate(times: pd.DatetimeIndex, seasons: Seasons) -> tuple[list[str], Integers, Integers]:
+    """The seasons' first days in order; for each time, which one is in force and for how long."""
+    numbers = _day_numbers(list(seasons))
+    starts, numbers = [list(seasons)[i] for i in numbers.argsort()], np.sort(numbers)
+    today = times.day_of_year.to_numpy() + (~times.is_leap_year & (times.month > 2))
+    position = (np.searchsorted(numbers, today, side="right") - 1) % len(starts)
+    return starts, position, (today - numbers[position]) % 366

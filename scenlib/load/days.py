@@ -1,0 +1,122 @@
+"""An hourly frame as arrays with one row a day, checked once at the door."""
+
+from __future__ import annotations
+
+import warnings
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from scenlib.scenarios import Floats, ScenarioSet
+
+HOURS = np.arange(1, 25)
+
+
+class SkippedDaysWarning(UserWarning):
+    """Days with missing data were left out of a fit, or got no forecast."""
+
+
+@dataclass(frozen=True)
+class Days:
+    """Load of shape (day, hour) and weather of shape (day, hour, variable)."""
+
+    dates: pd.DatetimeIndex
+    load: Floats
+    weather: Floats
+
+    def __len__(self) -> int:
+        return len(self.dates)
+
+    def __getitem__(self, which: Any) -> Days:
+        return Days(self.dates[which], self.load[which], self.weather[which])
+
+    @property
+    def temperature(self) -> Floats:
+        return self.weather[:, :, 0]
+
+    @property
+    def has_weather(self) -> NDArray[np.bool_]:
+        return np.isfinite(self.weather).all(axis=(1, 2))
+
+
+def check_frame(frame: pd.DataFrame, columns: Sequence[str]) -> pd.DataFrame:
+    if not isinstance(frame, pd.DataFrame) or not isinstance(frame.index, pd.DatetimeIndex):
+        raise TypeError("Expected a DataFrame indexed by time, as load.read returns.")
+    if absent := [name for name in columns if name not in frame]:
+        raise ValueError(f"The frame has no {absent[0]!r} column, only {list(frame.columns)}.")
+    index = frame.index
+    if index.empty:
+        raise ValueError("The frame has no rows; check the dates that you selected.")
+    if index.tz is not None or not index.is_unique or (index != index.floor("h")).any():
+        raise ValueError(
+            "The index must hold each local hour's start once, without a time zone. "
+            "load.read puts a file in that form."
+        )
+    return frame[list(columns)].astype(float).replace([np.inf, -np.inf], np.nan)
+
+
+def weather_columns(frame: pd.DataFrame) -> list[str]:
+    humid = "dew_point" in getattr(frame, "columns", ()) and frame["dew_point"].notna().any()
+    return ["temperature", "dew_point"] if humid else ["temperature"]
+
+
+def to_days(frame: pd.DataFrame, weather: Sequence[str], with_load: bool = True) -> Days:
+    """Every day from the frame's first to its last, with NaN for whatever is missing."""
+    known = check_frame(frame, ["load", *weather] if with_load else weather)
+    dates = pd.date_range(known.index.min().normalize(), known.index.max().normalize())
+    grid = pd.date_range(dates[0], periods=24 * len(dates), freq="h")
+    values = known.reindex(index=grid, columns=["load", *weather]).to_numpy(copy=True)
+    values = values.reshape(len(dates), 24, -1)
+    return Days(dates, values[:, :, 0], values[:, :, 1:])
+
+
+def usable_days(
+    days: Days, frame: pd.DataFrame, excluded: pd.DatetimeIndex, least: int
+) -> tuple[NDArray[np.bool_], pd.DatetimeIndex]:
+    """Which days to train on, and the dates skipped for want of data."""
+    wanted = days.dates.isin(frame.index.normalize()) & ~days.dates.isin(excluded)
+    whole = days.has_weather & (days.load > 0).all(axis=1)
+    if (wanted & whole).sum() < least:
+        raise ValueError(
+            f"This model needs {least} whole days of weather and positive load to train on, but "
+            f"has {(wanted & whole).sum()}."
+        )
+    skipped = days.dates[wanted & ~whole]
+    _warn(skipped, "Training skipped {} day(s) with missing data or a load that is not positive")
+    return wanted & whole, skipped
+
+
+def to_series(dates: pd.DatetimeIndex, forecast: Floats, frame: pd.DataFrame) -> pd.Series:
+    """A (day, hour) forecast on the frame's own index."""
+    grid = pd.date_range(dates[0], periods=forecast.size, freq="h")
+    series = pd.Series(forecast.ravel(), grid, name="forecast").reindex(frame.index)
+    _warn(
+        series.index[series.isna()].normalize().unique(), "No forecast for {} day(s) that lack data"
+    )
+    return series
+
+
+def find_day(days: Days, day: Any) -> int:
+    position = days.dates.get_indexer([pd.Timestamp(day).normalize()])[0]
+    if position < 0 or not days.has_weather[position]:
+        raise ValueError(f"The frame lacks the 24 hours of weather that {day} needs.")
+    return int(position)
+
+
+def load_scenarios(paths: Floats, weights: Floats | None = None) -> ScenarioSet:
+    return ScenarioSet(paths, weights, times=range(24), variables=["load"])
+
+
+def require_fit(model: object) -> None:
+    if not hasattr(model, "skipped_"):
+        raise RuntimeError(f"Call {type(model).__name__}.fit(train) first.")
+
+
+def _warn(dates: pd.DatetimeIndex, message: str) -> None:
+    if len(dates):
+        text = f"{message.format(len(dates))}, the first on {dates.min():%Y-%m-%d}."
+        warnings.warn(text, SkippedDaysWarning, stacklevel=4)

@@ -1,0 +1,93 @@
+"""From readings to 24 hours a day, with a note of every change."""
+
+from __future__ import annotations
+
+import numpy as np
+import pandas as pd
+
+from scenlib.load.stamps import DAY, HOUR, clock_changes
+
+MAX_YEARS = 100
+
+
+def listed(times: pd.DatetimeIndex, most: int = 8) -> str:
+    more = f" and {len(times) - most} more" if len(times) > most else ""
+    return ", ".join(times[:most].strftime("%Y-%m-%d %H:%M")) + more
+
+
+def merge_duplicates(
+    readings: pd.DataFrame, timezone: str | None, notes: list[str]
+) -> pd.DataFrame:
+    """Drop exact copies, average the hour that autumn repeats, and refuse any other clash."""
+    copies = readings.reset_index().duplicated().to_numpy()
+    if copies.any():
+        notes.append(f"dropped exact copies of {listed(readings.index[copies].unique())}")
+    readings = readings[~copies]
+    groups = readings[readings.index.duplicated(keep=False)].groupby(level=0)
+    clashing = (groups.nunique() > 1).any(axis=1)
+    sizes = groups.size()[clashing]
+    times = pd.DatetimeIndex(sizes.index)
+    by_day = times.to_series().groupby(times.normalize())
+    within_an_hour = (by_day.transform("max") - by_day.transform("min") < HOUR).to_numpy()
+    repeated = clock_changes(times, 25, timezone) & within_an_hour & (sizes == 2).to_numpy()
+    if not repeated.all():
+        raise ValueError(
+            f"Rows disagree about the readings that start at {listed(times[~repeated])}. Keep "
+            "one row for each; pass zone= if the table mixes places, or timezone= if these are "
+            "clock changes."
+        )
+    notes.extend(
+        f"{hour:%Y-%m-%d %H:%M}: averaged the hour that the clock change repeats"
+        for hour in times.floor("h").unique()
+    )
+    return readings.groupby(level=0).mean()
+
+
+def to_hours(readings: pd.DataFrame, steps: pd.Series, notes: list[str]) -> pd.DataFrame:
+    """Average the readings of each hour, on a grid of whole days. `steps` are their lengths."""
+    first, last = readings.index[0].normalize(), readings.index[-1].normalize()
+    if last.year - first.year > MAX_YEARS:
+        raise ValueError(
+            f"The dates run from {first:%Y-%m-%d} to {last:%Y-%m-%d}, past the limit of "
+            f"{MAX_YEARS} years. Look for a mistyped year."
+        )
+    hours = readings.index.floor("h")
+    covered = readings.notna().mul(steps / HOUR, axis=0).groupby(hours).sum()
+    partial = covered.index[((covered > 0) & (covered < 0.999)).any(axis=1)]
+    if len(partial):
+        notes.append(f"averaged an incomplete set of readings for {listed(partial)}")
+    grid = pd.date_range(first, last + DAY - HOUR, freq="h", name="time", unit="us")
+    return readings.groupby(hours).mean().reindex(grid)
+
+
+def mend_clock_changes(load: pd.Series, timezone: str | None, notes: list[str]) -> pd.Series:
+    """Mend the zero that stands for spring's lost hour, and autumn's two hours in one."""
+    before, after = load.shift(1), load.shift(-1)
+    usual = ((before + after) / 2).where((before > 0) & (after > 0))
+    zero = (load == 0) & usual.notna() & clock_changes(load.index, 23, timezone)
+    double = (load / usual).between(1.7, 2.3) & clock_changes(load.index, 25, timezone)
+    for faulty, change in (
+        (zero, "replaced the clock-change zero by its neighbours' mean"),
+        (double, "halved the doubled clock-change hour"),
+    ):
+        notes.extend(f"{hour:%Y-%m-%d %H:%M}: {change}" for hour in load.index[faulty])
+    load = load.mask(zero, usual).mask(double, load / 2)
+    if (load <= 0).any():
+        notes.append(f"kept a load of zero or less at {listed(load.index[load <= 0])}")
+    return load
+
+
+def fill_short_gaps(series: pd.Series, max_gap: int, notes: list[str]) -> pd.Series:
+    """Interpolate across up to `max_gap` missing hours, and leave longer gaps whole."""
+    edges = np.flatnonzero(np.diff(np.r_[0, series.isna(), 0]))
+    values = series.to_numpy(copy=True)
+    for start, stop in edges.reshape(-1, 2):
+        short = stop - start <= max_gap and start > 0 and stop < len(values)
+        if short:
+            line = np.linspace(values[start - 1], values[stop], stop - start + 2)
+            values[start:stop] = line[1:-1]
+        outcome = "filled by interpolation" if short else "left missing"
+        notes.append(
+            f"{series.index[start]:%Y-%m-%d %H:%M}: {stop - start} h of {series.name} {outcome}"
+        )
+    return pd.Series(values, series.index)

@@ -1,0 +1,153 @@
+"""The paper's epi-spline models: FWEp, and the two simpler ones it is compared with."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import Any, ClassVar, Literal, Self
+
+import pandas as pd
+
+from scenlib.load import days as daily
+from scenlib.load.calendar import PAPER_SEASONS, Dates, Seasons, as_days
+from scenlib.load.curves import CurveFitter
+from scenlib.load.paths import Paths, count_categories, fit_paths
+from scenlib.load.segments import LEAST_DAYS, Segment, fit_segments
+from scenlib.scenarios import ScenarioSet
+
+
+@dataclass(kw_only=True, eq=False)
+class _SplineModel:
+    """The three models are one, but for how they treat the fundamental load."""
+
+    norm: float = 1
+    mesh: float = 1
+    curvature: float | None = None
+    segments: int = 3
+    seasons: Seasons | None = None
+    holidays: str | Dates = "paper"
+    excluded: Dates = ()
+    seed: int = 0
+    _fundamental: ClassVar[str]
+
+    def fit(self, train: pd.DataFrame) -> Self:
+        """Learn the segments, the day-type factors and the splines from `train` alone."""
+        self._fitter = CurveFitter(self._fundamental, self.norm, self.mesh, self.curvature)
+        self._weather = daily.weather_columns(train)
+        days = self._days(train, with_load=True)
+        usable, skipped = daily.usable_days(days, train, as_days(self.excluded), LEAST_DAYS)
+        seasons = PAPER_SEASONS if self.seasons is None else self.seasons
+        self._fitted = fit_segments(
+            days[usable], self._fitter, seasons, self.holidays, self.segments, self.seed
+        )
+        self._paths: dict[tuple, Paths] = {}
+        self.segments_: list[Segment] = self._fitted.members
+        self.skipped_ = skipped
+        return self
+
+    def predict(self, frame: pd.DataFrame) -> pd.Series:
+        """Forecast each hour from the frame's weather; NaN on days that lack some of it."""
+        daily.require_fit(self)
+        days = self._days(frame)
+        return daily.to_series(days.dates, self._fitted.forecast(days), frame)
+
+    def _days(self, frame: pd.DataFrame, with_load: bool = False) -> daily.Days:
+        days = daily.to_days(frame, self._weather, with_load)
+        unit = getattr(self, "unit", "F")
+        if unit not in ("F", "C"):
+            raise ValueError(f"unit must be 'F' or 'C', not {unit!r}.")
+        return days if unit == "F" else replace(days, weather=1.8 * days.weather + 32)
+
+
+class FWEp(_SplineModel):
+    """Fundamental load plus weather effects, each an epi-spline in the hour: (3.14).
+
+    The model reads weather and the calendar, never past load. The defaults are the paper's.
+
+    Parameters
+    ----------
+    norm
+        The norm of the errors to minimise: 1, 2 or ``numpy.inf``.
+    mesh
+        Hours between knots. At 1 or less, each hour is in effect fitted on its own.
+    curvature
+        Bound on each spline's second derivative, as a share of mean load per hour², for weather
+        one standard deviation from its mean.
+    segments
+        Temperature ranges in a season; fewer are used if one would hold under 10 days.
+    seasons
+        First days ("MM-DD") mapped to names, as from `learn_seasons`; Table 3.1 by default.
+    holidays
+        Days that count as Sundays: "paper" for its six US holidays, a country code such as
+        "FR" or "AU-VIC", or a list of dates.
+    excluded
+        Dates to leave out of training, such as outages.
+    seed
+        For k-means.
+
+    Attributes
+    ----------
+    segments_
+        Each with its `season`, temperature range (`low`, `high`), training `days`, day-type
+        `factors` and fitted `curve`.
+    skipped_
+        Training days left out for missing data.
+    """
+
+    _fundamental = "spline"
+
+    def scenarios(
+        self,
+        frame: pd.DataFrame,
+        day: Any,
+        n: int = 27,
+        *,
+        partition: Sequence[int] = (0, 12, 24),
+        intervals: int = 1,
+    ) -> ScenarioSet:
+        """Weighted load paths for `day`, by the six steps of section 3.6.2.
+
+        Parameters
+        ----------
+        frame
+            Holds the day's weather.
+        n
+            K³ for K error categories at each of three partition hours: 8, 27, 64 and so on.
+            In general, ``K ** len(partition) * intervals``.
+        partition
+            The hours at which errors are classified, from 0 to 24.
+        intervals
+            Equally likely slices of the error left within a category (steps 5 and 6).
+        """
+        daily.require_fit(self)
+        settings = (count_categories(n, partition, intervals), tuple(partition), intervals)
+        days = self._days(frame)
+        today = days[[daily.find_day(days, day)]]
+        ((segment, _, factors),) = self._fitted.locate(today)
+        if (segment, settings) not in self._paths:
+            self._paths[segment, settings] = fit_paths(segment, self._fitter, *settings)
+        paths = self._paths[segment, settings]
+        return daily.load_scenarios(paths.curves(today.weather) / factors, paths.weights)
+
+
+@dataclass(kw_only=True, eq=False)
+class WEp(_SplineModel):
+    """Weather effects alone, with no fundamental load: (3.8).
+
+    Having no intercept, it depends on the temperature scale, and is fitted in °F as in the
+    paper. Give the data's `unit`, "F" or "C"; the other parameters are those of `FWEp`.
+    """
+
+    unit: Literal["F", "C"] = "F"
+    _fundamental = "none"
+
+
+@dataclass(kw_only=True, eq=False)
+class AverageLoad(_SplineModel):
+    """The paper's AL: `FWEp` with the segment's average load in place of a fitted spline.
+
+    The intercept is fixed, so like `WEp` it takes the data's `unit` and is fitted in °F.
+    """
+
+    unit: Literal["F", "C"] = "F"
+    _fundamental = "average"

@@ -137,7 +137,7 @@ def _maximise(x: Floats, knots: Floats, bounds: Floats, curvature: float) -> Flo
         mass = weights * np.exp(-design @ c)
         gradient = observed - mass @ design
         damped = np.vstack([np.sqrt(mass)[:, None] * design, 1e-5 * np.eye(len(c))])
-        root = np.linalg.qr(damped, mode="r")
+        root = np.asarray(np.linalg.qr(damped, mode="r"))
         step = lsq_linear(root, -np.linalg.solve(root.T, gradient), bounds - c, "bvls", 1e-13).x
         gain, length, current = -gradient @ step, 1.0, objective(c)
         while length > 1e-12 and objective(c + length * step) > current - 1e-4 * length * gain:

@@ -113,7 +113,7 @@ def _least_absolute(design: Any, target: Floats, bounds: Floats) -> Floats:
 def _least_squares(design: Floats, target: Floats, bounds: Floats) -> Floats:
     from scipy.optimize import lsq_linear
 
-    square = np.linalg.qr(np.column_stack([design, target]), mode="r")
+    square = np.asarray(np.linalg.qr(np.column_stack([design, target]), mode="r"))
     return lsq_linear(square[:, :-1], square[:, -1], (-bounds, bounds), "bvls").x
 
 

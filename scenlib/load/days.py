@@ -40,7 +40,7 @@ class Days:
 
     @property
     def has_weather(self) -> NDArray[np.bool_]:
-        return np.isfinite(self.weather).all(axis=(1, 2))
+        return np.asarray(np.isfinite(self.weather).all(axis=(1, 2)))
 
 
 def check_frame(frame: pd.DataFrame, columns: Sequence[str]) -> pd.DataFrame:

@@ -1,0 +1,63 @@
+"""Forward selection within clusters: the step that FSWC and FSRC share."""
+
+from __future__ import annotations
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from scenlib.reduction._forward import picks
+from scenlib.reduction._metric import Metric, Scale, group_equal_rows, make_metric
+from scenlib.reduction._result import Reduction, build_reduction
+from scenlib.scenarios import Floats, Integers, ScenarioSet, checked_count
+
+
+def select_in_clusters(
+    scenarios: ScenarioSet,
+    features: ArrayLike,
+    n: int,
+    norm: float = 2,
+    *,
+    scale: Scale = None,
+    seed: int = 0,
+) -> Reduction:
+    """Cluster scenarios by `features`, and keep the most central scenario of each cluster.
+
+    Scenarios with equal features form a group, and k-means, seeded by `seed`, merges the groups
+    into `n` clusters. With fewer than `n` groups, one scenario of each is kept. Each kept scenario
+    takes its cluster's probability. `norm` and `scale` are as in `fast_forward`.
+    """
+    n = checked_count(n, scenarios)
+    rows = np.asarray(features, float)
+    if rows.ndim == 0 or len(rows) != len(scenarios) or rows.size == 0:
+        raise ValueError(
+            f"features needs a row for each of {len(scenarios)} scenarios, not shape {rows.shape}."
+        )
+    rows = rows.reshape(len(rows), -1)
+    if not np.isfinite(rows).all():
+        scenario = np.isfinite(rows).all(axis=1).argmin()
+        raise ValueError(f"features is NaN or infinite for scenario {scenario}.")
+    metric = make_metric(scenarios, norm, scale)
+    kept, assignment = one_per_cluster(metric, scenarios.probabilities, cluster(rows, n, seed))
+    return build_reduction(scenarios, metric, kept, assignment)
+
+
+def cluster(features: Floats, n: int, seed: int) -> Integers:
+    """A cluster number, from 0 to at most n - 1, for each row."""
+    from sklearn.cluster import KMeans
+    from threadpoolctl import threadpool_limits
+
+    firsts, group = group_equal_rows(features + 0.0)  # adding zero turns -0.0 into 0.0
+    if len(firsts) <= n:
+        return group
+    with threadpool_limits(1):  # so that the result does not depend on the number of cores
+        return KMeans(n, n_init=1, random_state=seed).fit_predict(features[firsts])[group]
+
+
+def one_per_cluster(metric: Metric, weights: Floats, labels: Integers) -> tuple[Integers, Integers]:
+    """Each cluster's first forward pick, and the pick that stands for each scenario."""
+    assignment, kept = np.empty(len(metric), np.int64), []
+    for label in np.unique(labels):
+        members = np.flatnonzero(labels == label)
+        kept.append(members[next(picks(metric.among(members), weights[members]))])
+        assignment[members] = kept[-1]
+    return np.array(kept), assignment

@@ -1,0 +1,91 @@
+"""Reduction that aims at the right decision, not at a close distribution.
+
+A pool holds every decision seen so far, with its true cost in every scenario. Each round picks n
+scenarios and weights under which the pool's cost differences look as they do on the full set,
+solves on them, and adds the answer to the pool. A set that misled is so corrected by its own error.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable
+from typing import TypeVar
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from scenlib.parallel import progress
+from scenlib.reduction._forward import fast_forward
+from scenlib.reduction._matching import match
+from scenlib.reduction._metric import make_metric
+from scenlib.reduction._result import Reduction, build_reduction, redistribute
+from scenlib.scenarios import Floats, ScenarioSet, checked_count
+
+Decision = TypeVar("Decision")
+_SAMPLE = 3000
+
+
+def decision_driven(
+    scenarios: ScenarioSet,
+    n: int,
+    solve: Callable[[ScenarioSet], Decision],
+    costs: Callable[[Decision, ScenarioSet], ArrayLike],
+    *,
+    rounds: int = 30,
+    starts: Iterable[Reduction] | None = None,
+    seed: int = 0,
+) -> Reduction:
+    """Find at most `n` weighted scenarios whose solution does well on all of them.
+
+    The weights sum to 1 but are not probabilities of anything, and the set is good only for the
+    problem it was made for. `solve` never sees more than `n` scenarios.
+
+    Parameters
+    ----------
+    solve
+        `solve(ScenarioSet)` returns the decision with the least expected cost on a small set.
+    costs
+        `costs(decision, ScenarioSet)` returns the decision's total cost in each scenario.
+    rounds
+        The most sets to try after the starts. Each takes one call of both functions.
+    starts
+        Reductions to try first; by default, forward selection's (from a sample, if the set
+        is large). The result is no worse than any.
+    """
+    n = checked_count(n, scenarios)
+    if rounds < 0:
+        raise ValueError(f"rounds must be 0 or more, not {rounds}.")
+    if n == len(scenarios):
+        return build_reduction(scenarios, make_metric(scenarios), np.arange(n), np.arange(n))
+    rng = np.random.default_rng(seed)
+    first = [_quick_start(scenarios, n, rng)] if starts is None else list(starts)
+    if not first or any(len(s.indices) > n or len(s.assignment) != len(scenarios) for s in first):
+        raise ValueError(f"starts must be reductions of these scenarios to at most n = {n}.")
+
+    def true_costs(indices: ArrayLike, weights: Floats) -> Floats:
+        decision = solve(scenarios.subset(indices, weights))
+        totals = np.array(costs(decision, scenarios), float)
+        if totals.shape != (len(scenarios),) or not np.isfinite(totals).all():
+            raise ValueError(
+                f"costs must return a finite number for each of the {len(scenarios)} scenarios; "
+                f"it gave shape {totals.shape}, with {(~np.isfinite(totals)).sum()} not finite. "
+                "Price infeasibility with a penalty."
+            )
+        return totals
+
+    tried = [(start.indices, start.scenarios.probabilities) for start in first]
+    pool = [true_costs(*candidate) for candidate in tried]
+    for _ in progress(range(rounds), "rounds"):
+        candidate = match(np.array(pool), scenarios.probabilities, n, tried, rng)
+        tried.append(candidate)
+        pool.append(true_costs(*candidate))
+    indices, weights = tried[int(np.argmin(np.array(pool) @ scenarios.probabilities))]
+    return build_reduction(scenarios, make_metric(scenarios), indices, weights=weights)
+
+
+def _quick_start(scenarios: ScenarioSet, n: int, rng: np.random.Generator) -> Reduction:
+    if len(scenarios) <= _SAMPLE:
+        return fast_forward(scenarios, n)
+    draws = rng.choice(len(scenarios), _SAMPLE, p=scenarios.probabilities)
+    drawn, counts = np.unique(draws, return_counts=True)
+    picked = fast_forward(scenarios.subset(drawn, counts / _SAMPLE), min(n, len(drawn)))
+    return redistribute(scenarios, drawn[picked.indices])

@@ -1,0 +1,76 @@
+"""How much a reduction lost: distance against n, moments and tails."""
+
+from __future__ import annotations
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+
+from scenlib.plots import COLOURS
+from scenlib.reduction._metric import Scale, make_metric
+from scenlib.reduction._result import Reduction
+from scenlib.scenarios import Floats, ScenarioSet, variable_names
+
+_TAILS = {"1 %": 0.01, "5 %": 0.05, "95 %": 0.95, "99 %": 0.99}
+
+
+def diagnose(
+    scenarios: ScenarioSet,
+    reduced: Reduction,
+    norm: float = 2,
+    *,
+    scale: Scale = None,
+    distances: ArrayLike | None = None,
+) -> pd.DataFrame:
+    """Plot distance against n, and compare the full and reduced sets' moments and tails.
+
+    The first panel gives the transport distance of the first n kept scenarios; pass the `norm`,
+    `scale` or `distances` that you reduced with. Each further panel, and the returned table,
+    describes one variable's average over time, as it varies from scenario to scenario.
+    """
+    import matplotlib.pyplot as plt
+
+    metric, kept = make_metric(scenarios, norm, scale, distances), reduced.scenarios
+    if len(reduced.assignment) != len(scenarios) or not np.array_equal(
+        scenarios.values[reduced.indices], kept.values
+    ):
+        raise ValueError("This reduction was not made from these scenarios.")
+    nearest, curve = np.full(len(scenarios), np.inf), []
+    for index in reduced.indices:
+        nearest = np.minimum(nearest, metric.between([index])[0])
+        curve.append(scenarios.probabilities @ nearest)
+
+    labels = variable_names(scenarios)
+    columns, rows = min(3, 1 + len(labels)), len(labels) // 3 + 1
+    axes = plt.subplots(rows, columns, figsize=(8, 3 * rows), layout="constrained")[1].ravel()
+    axes[0].plot(range(1, len(curve) + 1), curve, marker=".", color=COLOURS["FFS"])
+    axes[0].set(xlabel="scenarios kept, n", ylabel="transport distance", ylim=0)
+    axes[0].locator_params(axis="x", integer=True)
+    table = {}
+    for column, label in enumerate(labels):
+        ax = axes[column + 1]
+        for name, paths, colour in (("full", scenarios, "all"), ("reduced", kept, "FFS")):
+            averages = paths.values[:, :, column].mean(axis=1)
+            table[label, name] = _describe(averages, paths.probabilities)
+            ax.ecdf(averages, paths.probabilities, label=name, color=COLOURS[colour])
+        ax.set(xlabel=f"{label}, average over time", ylabel="cumulative probability")
+    axes[1].legend()
+    for unused in axes[len(labels) + 1 :]:
+        unused.remove()
+    return pd.DataFrame(table)
+
+
+def _describe(sample: Floats, weights: Floats) -> dict[str, float]:
+    mean = weights @ sample
+    spread = np.sqrt(weights @ (sample - mean) ** 2)
+    standard = (sample - mean) / spread if spread > 0 else np.full_like(sample, np.nan)
+    tails = np.quantile(sample, list(_TAILS.values()), weights=weights, method="inverted_cdf")
+    return {
+        "mean": mean,
+        "standard deviation": spread,
+        "skewness": weights @ standard**3,
+        "kurtosis": weights @ standard**4,
+        "minimum": sample[weights > 0].min(),
+        **dict(zip(_TAILS, tails, strict=True)),
+        "maximum": sample[weights > 0].max(),
+    }

@@ -1,0 +1,88 @@
+"""Sparse non-negative weights under which a pool of decisions ranks as on the full set."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from scenlib.scenarios import Floats, Integers
+
+_SUM_WEIGHT = 30.0  # how strongly the fit insists that the weights sum to 1
+_SHORTLIST = 4  # candidates given a full fit at each step
+
+
+def match(
+    pool: Floats,
+    probabilities: Floats,
+    n: int,
+    tried: list[tuple[Integers, Floats]],
+    rng: np.random.Generator,
+) -> tuple[Integers, Floats]:
+    """At most n scenarios and their weights. `pool[j]` costs the decision that `tried[j]` gave."""
+    expected = pool @ probabilities
+    best = int(expected.argmin())
+    behind = expected - expected[best]
+    distinct = np.unique(expected, return_index=True)[1][1:]
+    if not len(distinct):
+        return _provoke(pool[best], probabilities, n, rng)
+    # Errors count relative to the true difference, so near rivals are matched most closely.
+    # A little noise in those scales keeps successive rounds from proposing one set.
+    floor = np.quantile(behind[distinct], 0.25)
+    scales = (behind[distinct] + floor) * rng.lognormal(0, 0.3, len(distinct))
+    matrix = np.vstack(
+        [
+            (pool[distinct] - pool[best]) / scales[:, None],
+            np.full(pool.shape[1], _SUM_WEIGHT),
+        ]
+    )
+    matrix[:, probabilities == 0] = 0
+    indices, weights = _sparse_fit(matrix, matrix @ probabilities, n, tried[best][0])
+    return indices, weights / weights.sum()
+
+
+def _provoke(
+    costs: Floats, probabilities: Floats, n: int, rng: np.random.Generator
+) -> tuple[Integers, Floats]:
+    """With one decision there is nothing to match, so draw a set that leans on its worst cases."""
+    lean = probabilities * (costs - costs.min())
+    chance = probabilities + (lean / lean.sum() if lean.sum() > 0 else 0)
+    size = min(n, np.count_nonzero(chance))
+    indices = rng.choice(len(costs), size, replace=False, p=chance / chance.sum())
+    return indices, rng.dirichlet(np.ones(size))
+
+
+def _sparse_fit(matrix: Floats, target: Floats, n: int, start: Integers) -> tuple[Integers, Floats]:
+    """Non-negative least squares on at most n columns: add greedily, then swap."""
+    from scipy.optimize import nnls
+
+    lengths = np.linalg.norm(matrix, axis=0)
+    lengths[lengths == 0] = 1.0
+    columns = matrix / lengths
+
+    def fit(support: Integers) -> tuple[float, Integers, Floats]:
+        if not len(support):
+            return float(np.linalg.norm(target)), support, np.empty(0)
+        weights, error = nnls(columns[:, support], target, maxiter=50 * len(support))
+        return error, support[weights > 0], weights[weights > 0]
+
+    def extend(support: Integers) -> tuple[float, Integers, Floats]:
+        """Add the column that lowers the error most once the others have adjusted."""
+        current = fit(support)
+        _, support, weights = current
+        basis = np.linalg.qr(columns[:, support])[0]
+        residual = target - columns[:, support] @ weights
+        projections = np.vstack([basis.T, residual]) @ columns
+        novelty = np.maximum(1 - (projections[:-1] ** 2).sum(axis=0), 1e-12)
+        promise = projections[-1] / np.sqrt(novelty)
+        promise[support] = -np.inf
+        size = min(_SHORTLIST, len(promise) - len(support))
+        shortlist = np.argpartition(-promise, size - 1)[:size]
+        return min([current, *(fit(np.append(support, k)) for k in shortlist)], key=lambda f: f[0])
+
+    error, support, weights = fit(start)
+    for step in range(min(2 * n, 30)):
+        trial = extend(support if len(support) < n else np.delete(support, step % n))
+        if trial[0] < error:
+            error, support, weights = trial
+        if error < 1e-6:
+            break
+    return support, weights / lengths[support]

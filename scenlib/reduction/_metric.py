@@ -1,0 +1,134 @@
+"""Distances between scenarios, computed when asked for rather than stored."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from scenlib.scenarios import Floats, Integers, ScenarioSet, require_set, variable_names
+
+Scale = bool | str | Sequence[float] | Mapping[Hashable, float] | None
+
+# Two sums closer than this, relative to the size of their terms, differ only by rounding.
+TIE = 1e-14
+_SCIPY_NAMES = {1: "cityblock", 2: "euclidean", np.inf: "chebyshev"}
+_BATCH_ENTRIES = 1_000_000
+
+
+@dataclass(frozen=True)
+class Metric:
+    """Rows of `points` under a norm; or, if `norm` is None, `points` is the distance matrix."""
+
+    points: Floats
+    norm: float | None
+
+    def __len__(self) -> int:
+        return len(self.points)
+
+    def between(self, rows: ArrayLike, columns: Integers | None = None) -> Floats:
+        """Distances from the scenarios `rows` to `columns` (by default, to all)."""
+        from scipy.spatial.distance import cdist
+
+        origins = self.points[np.asarray(rows)]
+        if self.norm is None:
+            return origins if columns is None else origins[:, columns]
+        targets = self.points if columns is None else self.points[columns]
+        return cdist(origins, targets, _SCIPY_NAMES[self.norm])
+
+    def batches(
+        self, rows: Integers, columns: Integers | None = None
+    ) -> Iterator[tuple[Integers, Floats]]:
+        """`between`, a few rows at a time, so that memory stays linear."""
+        size = max(1, _BATCH_ENTRIES // (len(self) if columns is None else len(columns)))
+        for start in range(0, len(rows), size):
+            yield rows[start : start + size], self.between(rows[start : start + size], columns)
+
+    def two_nearest(self, rows: Integers, kept: Integers) -> tuple[Integers, Floats]:
+        """Each row's two nearest of `kept`, and their distances. Ties go to the lowest index."""
+        kept = np.sort(kept)
+        which, how_far = [np.empty((0, 2), np.int64)], [np.empty((0, 2))]
+        for _, distances in self.batches(rows, kept):
+            each = np.arange(len(distances))
+            first = distances.argmin(axis=1)
+            to_first = distances[each, first]
+            distances[each, first] = np.inf
+            second = distances.argmin(axis=1)
+            which.append(kept[np.column_stack([first, second])])
+            how_far.append(np.column_stack([to_first, distances[each, second]]))
+        return np.concatenate(which), np.concatenate(how_far)
+
+    def among(self, members: Integers) -> Metric:
+        if self.norm is None:
+            return Metric(self.between(members, members), None)
+        return Metric(self.points[members], self.norm)
+
+
+def make_metric(
+    scenarios: ScenarioSet, norm: float = 2, scale: Scale = None, distances: ArrayLike | None = None
+) -> Metric:
+    require_set(scenarios)
+    scaled = scale is not None and scale is not False
+    if distances is not None:
+        if scaled or norm != 2:
+            raise ValueError("Give either distances, or a norm and a scale, not both.")
+        return Metric(_checked_matrix(distances, len(scenarios)), None)
+    norm = np.inf if str(norm) == "inf" else norm
+    if norm not in _SCIPY_NAMES:
+        raise ValueError(f"norm must be 1, 2 or numpy.inf, not {norm!r}.")
+    values = scenarios.values
+    if scaled:
+        # Centring first keeps small differences between large values through the division.
+        values = (values - np.median(values, axis=0)) / _divisors(scenarios, scale)
+    points = values.reshape(len(values), -1)
+    spread = np.ptp(points, axis=0).max()
+    if spread > 1e150 or 0 < spread < 1e-150:
+        raise ValueError(f"The values span {spread:.1e}, too extreme to square; change the unit.")
+    return Metric(points, norm)
+
+
+def group_equal_rows(rows: Floats) -> tuple[Integers, Integers]:
+    """The first row of each group of equal rows, in order, and each row's group."""
+    seen: dict[bytes, int] = {}
+    group = np.array([seen.setdefault(row.tobytes(), len(seen)) for row in rows])
+    return np.unique(group, return_index=True)[1], group
+
+
+def _divisors(scenarios: ScenarioSet, scale: Scale) -> Floats:
+    labels = variable_names(scenarios)
+    if scale is True or (isinstance(scale, str) and scale == "std"):
+        deviations = scenarios.values - scenarios.values[0]
+        deviations -= np.tensordot(scenarios.probabilities, deviations, axes=1)
+        spread = np.sqrt(scenarios.probabilities @ (deviations**2).mean(axis=1))
+        return np.where(spread > 0, spread, 1.0)
+    if isinstance(scale, Mapping):
+        if unknown := [name for name in scale if name not in labels]:
+            raise ValueError(f"scale names {unknown}, but the variables are {labels}.")
+        scale = [scale.get(name, 1.0) for name in labels]
+    if not isinstance(scale, str):
+        divisors = np.atleast_1d(np.asarray(scale, float))
+        if divisors.shape == (len(labels),) and (np.isfinite(divisors) & (divisors > 0)).all():
+            return divisors
+    raise ValueError(f"scale must be 'std' or a positive number for each of {labels}: {scale!r}.")
+
+
+def _checked_matrix(distances: ArrayLike, count: int) -> Floats:
+    matrix = np.asarray(distances, float)
+    if matrix.shape != (count, count):
+        raise ValueError(f"distances must have shape ({count}, {count}), not {matrix.shape}.")
+    if not (np.isfinite(matrix).all() and matrix.min() >= 0):
+        row, column = np.argwhere(~(np.isfinite(matrix) & (matrix >= 0)))[0]
+        raise ValueError(
+            f"distances[{row}, {column}] is {matrix[row, column]}; all must be finite and "
+            "not negative."
+        )
+    rounding = 1e-7 * matrix.max()
+    if matrix.diagonal().max() > rounding:
+        raise ValueError(f"distances is not zero on its diagonal, at {matrix.diagonal().argmax()}.")
+    for row in range(count):
+        skew = np.abs(matrix[row] - matrix[:, row])
+        if skew.max() > rounding:
+            raise ValueError(f"distances is not symmetric at [{row}, {skew.argmax()}].")
+    return matrix

@@ -16,6 +16,11 @@ from scenlib.scenarios import Floats, Integers
 
 __all__ = ["SolverError", "solve_pyomo"]
 
+# On a small MIP these cost more than the search itself.
+NO_HEURISTICS = {
+    f"mip_heuristic_run_{name}": False for name in ("rins", "rens", "feasibility_jump")
+}
+
 
 class SolverError(RuntimeError):
     """The solver ended without a usable solution."""
@@ -163,19 +168,20 @@ class Program:
         spent = 0.0 if self._is_mip else self.highs.getRunTime()
         self.set(mip_rel_gap=float(gap), time_limit=spent + max(float(time_limit), 0.0))
         self.highs.run()
-        if self.highs.getModelStatus() not in (states.kOptimal, states.kTimeLimit):
+        done = states.kOptimal, states.kObjectiveTarget
+        if self.highs.getModelStatus() not in (*done, states.kTimeLimit):
             self.highs.clearSolver()  # a stale basis can stall; a cold start settles it
             self.highs.run()
         status, info = self.highs.getModelStatus(), self.highs.getInfo()
         if status == states.kTimeLimit:
             if not (self._is_mip and info.primal_solution_status == 2):
                 raise OutOfTime("HiGHS found no solution in the time allowed; raise time_limit.")
-        elif status != states.kOptimal:
+        elif status not in done:
             reason = self.highs.modelStatusToString(status).lower()
             raise SolverError(f"HiGHS ended without a solution: {reason}.")
         objective = info.objective_function_value
         bound = info.mip_dual_bound if self._is_mip else objective
-        return Outcome(objective, bound, status == states.kOptimal)
+        return Outcome(objective, bound, status in done)
 
     def values(self) -> Floats:
         return np.asarray(self.highs.getSolution().col_value)

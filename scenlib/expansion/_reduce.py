@@ -1,0 +1,53 @@
+"""Reductions that know the expansion problem."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from scenlib import reduction
+from scenlib.expansion._case import Case, Problem
+from scenlib.expansion._costs import MeritOrders
+from scenlib.expansion._solve import solve
+from scenlib.expansion._wait_and_see import wait_and_see
+from scenlib.reduction import Reduction
+from scenlib.scenarios import ScenarioSet, checked_count
+
+
+def fswc(
+    case: Case,
+    scenarios: ScenarioSet,
+    n: int,
+    plans: ArrayLike | None = None,
+    *,
+    seed: int = 0,
+    executor: Any = None,
+) -> Reduction:
+    """Forward selection in wait-and-see clusters.
+
+    Scenarios are clustered on their own plans' units in the second half of the horizon. Pass
+    `plans` from `wait_and_see` to reuse them for several `n`, or to use exact ones.
+    """
+    checked_count(n, scenarios)
+    units = wait_and_see(case, scenarios, executor=executor) if plans is None else np.asarray(plans)
+    shape = len(scenarios), len(case.technologies), scenarios.values.shape[1]
+    if units.shape != shape:
+        raise ValueError(f"plans must be (scenario, technology, year) = {shape}: {units.shape}.")
+    return reduction.select_in_clusters(scenarios, units[:, :, shape[2] // 2 :], n, seed=seed)
+
+
+def decision_driven(
+    case: Case, scenarios: ScenarioSet, n: int, *, rounds: int = 30, seed: int = 0
+) -> Reduction:
+    """At most `n` scenarios whose plan does well on all; see `reduction.decision_driven`."""
+    orders = MeritOrders(Problem.of(case, scenarios))
+    return reduction.decision_driven(
+        scenarios,
+        n,
+        solve=lambda kept: solve(case, kept).units.to_numpy(float).T,
+        costs=lambda units, _: orders.totals(units),
+        rounds=rounds,
+        seed=seed,
+    )

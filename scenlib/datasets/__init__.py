@@ -1,5 +1,9 @@
 """Where each data set comes from."""
 
+from scenlib.datasets._isone import isone
+from scenlib.datasets._load_errors import load_error_paths
 from scenlib.datasets._printed import eia_history, printed
+from scenlib.datasets._rts import rts_gmlc
+from scenlib.datasets._victoria import victoria
 
-__all__ = ["eia_history", "printed"]
+__all__ = ["eia_history", "isone", "load_error_paths", "printed", "rts_gmlc", "victoria"]

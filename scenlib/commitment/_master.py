@@ -1,0 +1,172 @@
+"""The master problem: the first stage in a tight form, and bounds on the second. In $ thousand."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from scenlib.commitment._dispatch import THOUSAND, Stage
+from scenlib.commitment._merit import MeritOrder
+from scenlib.commitment._problem import BOTH, LAST, ON, STARTS, Problem
+from scenlib.scenarios import Floats, Integers
+from scenlib.shortfall import Shortfall
+from scenlib.solver import NO_HEURISTICS, Program
+
+SMALL = 250  # unit-hours that branching settles sooner than any heuristic helps
+
+
+class Master:
+    """The scenarios in `explicit` are dispatched in full. Cuts stand in for the `rest`."""
+
+    def __init__(self, merit: MeritOrder, explicit: Integers, rest: Integers) -> None:
+        self.merit, self.problem, self.rest = merit, merit.problem, rest
+        problem, self.program = merit.problem, Program()
+        if problem.held_on.size <= SMALL:
+            self.program.set(**NO_HEURISTICS)
+        self.state = _add_first_stage(self.program, problem)
+        self.on, self.flat = self.state[:, :, ON], self.state.reshape(problem.hours, -1)
+        #: For each hour, its cuts as (slope, constant, whether penalties are inside), in dollars.
+        self.cuts: list[list[tuple[Floats, float, bool]]] = [[] for _ in range(problem.hours)]
+        for scenario in explicit:
+            weight = problem.probabilities[scenario]
+            stage = Stage(self.program, problem, self.state, weight, hard=True)
+            stage.limit_to_offers()
+            stage.set_scenario(scenario)
+        if len(rest):
+            self.smooth = self.program.variables((problem.hours, 1), -np.inf, cost=1)
+            self._add_penalties()
+            for running in (0.0, 1.0):
+                state = np.zeros(self.state.shape)
+                state[:, :, ON] = running
+                cost, slope = self._smooth_tangent(state)
+                self._cut(cost, slope, state, np.arange(problem.hours), whole=False)
+
+    def _add_penalties(self) -> None:
+        merit, problem, program = self.merit, self.problem, self.program
+        least, chance = merit.least_net[self.rest], problem.probabilities[self.rest]
+        # Excess is a shortfall too: of demand against minimum output, with both signs turned.
+        limits = program.variables((2, problem.hours, 1), -np.inf)
+        for limit, output in zip(limits, (problem.ceiling, -problem.floor), strict=True):
+            program.constrain((-1, limit), (output.ravel(), self.flat), lower=0, upper=0)
+        kinds = [(least, limits[0]), (-merit.most_net[self.rest], limits[1])]
+        if problem.reserve is not None:
+            kinds.append((least + problem.reserve, limits[0]))
+        self.prices = (problem.prices[:3] - [merit.top, -merit.bottom, 0])[: len(kinds)] / THOUSAND
+        self.penalties = []
+        for (demand, limit), price, penalty in zip(
+            kinds, self.prices, problem.penalties, strict=False
+        ):
+            if np.isinf(penalty):
+                program.constrain((1, limit), lower=demand.max(axis=0))
+            self.penalties.append(
+                [
+                    Shortfall(program, d, chance, np.ones(1), x, problem.high.sum(), price)
+                    for d, x in zip(demand.T, limit, strict=True)
+                ]
+            )
+        self.slacks = np.array([[term.column[0] for term in kind] for kind in self.penalties]).T
+
+    def _smooth_tangent(self, state: Floats) -> tuple[Floats, Floats]:
+        cost, slope = self.merit.smooth(state, self.rest)
+        return self.problem.probabilities[self.rest] @ cost, slope
+
+    def add_merit_cuts(self, solution: Floats, tolerance: float) -> bool:
+        """Cut off `solution` where it is below the merit order. Says whether it did."""
+        if not len(self.rest):
+            return False
+        state, each = solution[self.state], tolerance / THOUSAND / self.problem.hours / 2
+        cost, slope = self._smooth_tangent(state)
+        hours = np.flatnonzero(cost / THOUSAND - solution[self.smooth[:, 0]] > each)
+        self._cut(cost, slope, state, hours, whole=False)
+        refined = [
+            term.refine(solution, each / price)
+            for kind, price in zip(self.penalties, self.prices, strict=True)
+            for term in kind
+            if price > 0
+        ]
+        return len(hours) > 0 or any(refined)
+
+    def estimate(self, solution: Floats) -> Floats:
+        """What `solution` takes the rest to cost in each hour, in dollars."""
+        return THOUSAND * (solution[self.smooth[:, 0]] + solution[self.slacks] @ self.prices)
+
+    def add_hourly_cuts(
+        self, solution: Floats, cost: Floats, slope: Floats, tolerance: float
+    ) -> bool:
+        """Add dual cuts from a dispatch without ramps, in the hours that `solution` underrates."""
+        hours = np.flatnonzero(cost - self.estimate(solution) > tolerance / self.problem.hours)
+        self._cut(cost, slope, solution[self.state], hours, whole=True)
+        return len(hours) > 0
+
+    def add_daily_cut(
+        self, solution: Floats, cost: Floats, slope: Floats, tolerance: float
+    ) -> bool:
+        """Add one dual cut from the full dispatch, if `solution` underrates it."""
+        if cost.sum() - self.estimate(solution).sum() <= tolerance:
+            return False
+        self.program.constrain(
+            (1, self.smooth.ravel()),
+            (np.tile(self.prices, self.problem.hours), self.slacks.ravel()),
+            (-slope.ravel() / THOUSAND, self.state.ravel()),
+            lower=(cost.sum() - (slope * solution[self.state]).sum()) / THOUSAND,
+        )
+        return True
+
+    def _cut(self, cost: Floats, slope: Floats, at: Floats, hours: Integers, whole: bool) -> None:
+        """Add tangents at the state `at`, to the smooth cost or to the `whole` of an hour's."""
+        constant = cost - (slope * at).sum(axis=(1, 2))
+        for hour in hours:
+            self.cuts[hour].append((slope[hour], constant[hour], whole))
+        if len(hours):
+            self.program.constrain(
+                (1, self.smooth[hours]),
+                (self.prices * whole, self.slacks[hours]),
+                (-slope[hours].reshape(len(hours), -1) / THOUSAND, self.flat[hours]),
+                lower=constant[hours] / THOUSAND,
+            )
+
+
+def _add_first_stage(program: Program, problem: Problem) -> Integers:
+    """Start and stop variables give the convex hull of the minimum up and down times."""
+    hours, count = shape = problem.hours, len(problem.low)
+    hottest = np.array([problem.startup_cost(g, problem.min_down[g]) for g in range(count)])
+    on = program.variables(shape, problem.held_on, ~problem.held_off, problem.no_load / THOUSAND)
+    start = program.variables(shape, 0, 1, hottest / THOUSAND)
+    stop = program.variables((hours + 1, count), 0, np.arange(hours + 1)[:, None] < hours)
+    brief = problem.offer[:, :, BOTH].any(axis=1)
+    both = program.variables(shape, 0, brief)
+    state = np.empty((*shape, 4), np.int64)
+    state[..., ON], state[..., STARTS], state[..., LAST], state[..., BOTH] = (
+        on,
+        start,
+        stop[1:],
+        both,
+    )
+
+    change = np.stack([on, start, stop[:-1]], axis=-1)
+    program.constrain(([1, -1, 1], change[0]), lower=problem.was_on, upper=problem.was_on)
+    program.constrain(([1, -1, 1], change[1:]), (-1, on[:-1, :, None]), lower=0, upper=0)
+    ago = (np.arange(hours)[:, None] - np.arange(hours))[:, None]  # (hour, 1, earlier hour)
+    up, down = ((ago >= 0) & (ago < least[:, None]) for least in (problem.min_up, problem.min_down))
+    program.constrain((up, start.T), (-1, on[..., None]), upper=0)
+    program.constrain((down, stop[:-1].T), (1, on[..., None]), upper=1)
+    if brief.any():
+        for event in ([0, -1, 0, 1], [0, 0, -1, 1]):
+            program.constrain((event, state[:, brief]), upper=0)
+        program.constrain(([1, -1, -1, 1], state[:, brief]), lower=0)
+
+    for g in range(count):
+        # A start costs each stair's price, less what a more recent stop saves on it.
+        stairs = problem.startup_cost(g, np.arange(1, hours + max(-problem.history[g], 0) + 1))
+        colder = np.unique(stairs[stairs > hottest[g]])[:, None, None]
+        if len(colder):
+            after_stop = np.maximum(problem.startup_cost(g, ago[:, 0]), hottest[g])
+            saving = np.maximum(colder - after_stop, 0) * (ago[:, 0] >= problem.min_down[g])
+            first_start = problem.startup_cost(g, np.arange(hours) - problem.history[g])
+            saved = np.maximum(colder[:, 0] - first_start, 0) * ~problem.was_on[g]
+            program.constrain(
+                (1, program.variables((hours, 1), cost=1)),
+                ((hottest[g] - colder + saved[..., None]) / THOUSAND, start[:, g, None]),
+                (saving / THOUSAND, stop[:-1, g]),
+                lower=0,
+            )
+    return state

@@ -1,0 +1,186 @@
+"""Reductions that know the commitment problem."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from scenlib import reduction
+from scenlib.commitment._evaluate import evaluate
+from scenlib.commitment._solve import solve
+from scenlib.commitment._system import System
+from scenlib.reduction import Reduction
+from scenlib.reduction._clusters import cluster, one_per_cluster
+from scenlib.reduction._metric import group_equal_rows, make_metric
+from scenlib.reduction._result import build_reduction
+from scenlib.scenarios import Floats, Integers, ScenarioSet, checked_count, require_set
+
+
+def net_load(scenarios: ScenarioSet) -> ScenarioSet:
+    """Load less all wind, as a set of one variable."""
+    require_set(scenarios)
+    return ScenarioSet(
+        scenarios.values[:, :, 0] - scenarios.values[:, :, 1:].sum(axis=2),
+        scenarios.probabilities,
+        names=scenarios.names,
+        times=scenarios.times,
+        variables=["net load"],
+    )
+
+
+def sensitivity(
+    system: System, scenarios: ScenarioSet, on: pd.DataFrame | None = None, *, executor: Any = None
+) -> pd.DataFrame:
+    """The paper's scaled solution sensitivity indices, a row for each scenario.
+
+    The schedule `on` (by default, the best for the expected scenario) is dispatched in each
+    scenario. `generation` is its cost over the average; `shortage` and `excess` are MWh over the
+    average non-zero hourly imbalance. On a network with areas each has a column for every area.
+    With reserves, the shortfall is a further index, `reserve`.
+    """
+    if on is None:
+        on = solve(system, scenarios.mean()).on
+    dispatch = evaluate(system, on, scenarios, executor=executor).dispatch
+    network = system.network
+    bus_area = pd.Series("", range(dispatch["shortage"].shape[2]))
+    unit_area = pd.Series("", system.units.index)
+    if network is not None and "area" in network.buses:
+        bus_area = " " + network.buses.area.astype(str)
+        unit_area = system.units.bus.map(bus_area)
+    imbalance = _mean_size(np.stack([dispatch["shortage"], dispatch["excess"]]))
+    average_cost = abs(dispatch["cost"].sum()) / len(scenarios) or 1.0
+    columns = {
+        f"{name}{area}": dispatch[key][:, :, (areas == area).to_numpy()].sum(axis=(1, 2)) / scale
+        for name, key, areas, scale in (
+            ("generation", "cost", unit_area, average_cost),
+            ("shortage", "shortage", bus_area, imbalance),
+            ("excess", "excess", bus_area, imbalance),
+        )
+        for area in bus_area.unique()
+    }
+    if system.reserve is not None:
+        shortfall = dispatch["reserve_shortfall"]
+        columns["reserve"] = shortfall.sum(axis=1) / _mean_size(shortfall)
+    return pd.DataFrame(columns).rename_axis("scenario")
+
+
+def fsrc(
+    system: System,
+    scenarios: ScenarioSet,
+    n: int,
+    precategorise: bool = False,
+    extremes: bool = False,
+    *,
+    indices: pd.DataFrame | None = None,
+    weights: Sequence[float] = (0.3, 0.4, 0.3, 0.1),
+    seed: int = 0,
+    executor: Any = None,
+) -> Reduction:
+    """Forward selection in recourse clusters.
+
+    Scenarios with equal indices stay together, so fewer than `n` may be kept.
+
+    Parameters
+    ----------
+    precategorise
+        Cluster separately the scenarios with shortage, with excess, with both and with neither,
+        sharing `n` among them by (4.18)-(4.21).
+    extremes
+        Keep the scenarios of most shortage and of most excess, each with its own probability, and
+        cluster the rest into n - 2.
+    indices
+        The result of `sensitivity`, to reuse it for several `n`.
+    weights
+        On the generation, shortage, excess and reserve indices.
+    """
+    n = checked_count(n, scenarios)
+    if extremes and n < min(3, len(scenarios)):
+        raise ValueError(f"With the two extreme scenarios, n must be at least 3, not {n}.")
+    if len(weights) != 4 or not all(0 <= weight < np.inf for weight in weights):
+        raise ValueError(f"weights must be four numbers, each 0 or more, not {weights}.")
+    if indices is None:
+        indices = sensitivity(system, scenarios, executor=executor)
+    if len(indices) != len(scenarios):
+        raise ValueError(f"indices has {len(indices)} rows, for {len(scenarios)} scenarios.")
+    names = ["generation", "shortage", "excess", "reserve"]
+    kind = np.array([names.index(column.split()[0]) for column in indices])
+    values = indices.to_numpy()
+    features = (values * np.asarray(weights)[kind]).round(9) + 0.0  # equal but for solver noise
+    cost, shortage, excess = (values[:, kind == k].sum(axis=1).round(9) for k in range(3))
+
+    labels, rest = np.empty(len(scenarios), np.int64), np.arange(len(scenarios))
+    if extremes:
+        for label, keys in ((-2, (cost, shortage)), (-1, (-cost, excess))):
+            if len(rest):
+                extreme = rest[np.lexsort([key[rest] for key in keys])[-1]]
+                labels[extreme], rest = label, rest[rest != extreme]
+    category = ((shortage > 0) + 2 * (excess > 0)) * bool(precategorise)
+    groups = [rest[category[rest] == c] for c in np.unique(category[rest])]
+    seats = allocate(
+        n - (len(scenarios) - len(rest)),
+        np.array([scenarios.probabilities[group].sum() for group in groups]),
+        np.array([len(group_equal_rows(features[group])[0]) for group in groups], np.int64),
+    )
+    for number, (group, count) in enumerate(zip(groups, seats, strict=True)):
+        labels[group] = number * n + cluster(features[group], count, seed)
+    kept, assignment = one_per_cluster(
+        make_metric(_as_it_matters(system, scenarios)), scenarios.probabilities, labels
+    )
+    return build_reduction(scenarios, make_metric(scenarios), kept, assignment)
+
+
+def allocate(n: int, mass: Floats, sizes: Integers) -> Integers:
+    """(4.18)-(4.21), with no category given more than it holds.
+
+    The objective is separable and convex, so handing out one place at a time is optimal.
+    """
+    if n < len(mass):
+        raise ValueError(
+            f"The scenarios fall into {len(mass)} categories, each of which needs a place, but "
+            f"only {n} are free. Raise n, or do not precategorise."
+        )
+    seats, share = np.ones(len(mass), np.int64), n * mass / (mass.sum() or 1.0)
+    for _ in range(min(n, sizes.sum()) - len(mass)):
+        seats[np.where(seats < sizes, share - seats, -np.inf).argmax()] += 1
+    return seats
+
+
+def decision_driven(
+    system: System,
+    scenarios: ScenarioSet,
+    n: int,
+    *,
+    rounds: int = 8,
+    starts: Iterable[Reduction] | None = None,
+    seed: int = 0,
+    **options: Any,
+) -> Reduction:
+    """At most `n` scenarios whose schedule does well on all; see `reduction.decision_driven`.
+
+    By default it starts from the sets of FFS and FSRC, so it does no worse than either. `options`
+    (`gap`, `time_limit`, `dollars`) go to `solve`; give the same when you solve on the result.
+    """
+    if starts is None:
+        picked = reduction.fast_forward(_as_it_matters(system, scenarios), n)
+        starts = [picked, fsrc(system, scenarios, n, seed=seed)]
+    return reduction.decision_driven(
+        scenarios,
+        n,
+        solve=lambda kept: solve(system, kept, **options).on,
+        costs=lambda on, every: evaluate(system, on, every).by_scenario,
+        rounds=rounds,
+        starts=starts,
+        seed=seed,
+    )
+
+
+def _as_it_matters(system: System, scenarios: ScenarioSet) -> ScenarioSet:
+    """Net load, where the model sees nothing else."""
+    return net_load(scenarios) if system.network is None and system.wind_floor == 1 else scenarios
+
+
+def _mean_size(amounts: Floats) -> float:
+    return float(amounts.sum() / np.count_nonzero(amounts)) if amounts.any() else 1.0

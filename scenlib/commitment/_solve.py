@@ -1,0 +1,98 @@
+"""The best schedule for a set of scenarios."""
+
+from __future__ import annotations
+
+import warnings
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from scenlib.commitment._cuts import CutSolver
+from scenlib.commitment._dispatch import THOUSAND
+from scenlib.commitment._evaluate import evaluate
+from scenlib.commitment._model import build_model
+from scenlib.commitment._problem import Problem
+from scenlib.commitment._system import System
+from scenlib.scenarios import ScenarioSet
+from scenlib.solver import check_gap, check_method, solve_pyomo
+
+MOST_EXTENSIVE = 500_000  # units × hours × scenarios
+
+
+class GapWarning(UserWarning):
+    """A solve stopped before it reached the gap asked for."""
+
+
+@dataclass(frozen=True, eq=False)
+class Schedule:
+    """Which units run, and when."""
+
+    #: 1 where a unit is on, unit × hour.
+    on: pd.DataFrame
+    #: The schedule's expected cost under the full model, in dollars.
+    cost: float
+    #: No schedule costs less than this.
+    bound: float
+
+    @property
+    def gap(self) -> float:
+        """How far the cost may be above the optimum, as a fraction of the cost."""
+        return (self.cost - self.bound) / (abs(self.cost) or 1.0)
+
+
+def solve(
+    system: System,
+    scenarios: ScenarioSet,
+    gap: float = 0.005,
+    method: str = "cuts",
+    time_limit: float | None = None,
+    *,
+    dollars: float | None = None,
+) -> Schedule:
+    """Minimise expected cost (4.33)-(4.58), to within a relative `gap`.
+
+    Parameters
+    ----------
+    method
+        "cuts" decomposes the problem. "extensive" hands the Pyomo model to HiGHS, and refuses
+        more than 500,000 unit-hour-scenarios.
+    time_limit
+        Seconds of search. Then the best schedule so far is costed and returned, with a
+        `GapWarning`.
+    dollars
+        Also close the gap to this many dollars, for when penalties swamp a relative gap. Only
+        "cuts" takes it.
+    """
+    check_gap(gap)
+    check_method(method)
+    for name, limit in (("time_limit", time_limit), ("dollars", dollars)):
+        if limit is not None and not limit > 0:
+            raise ValueError(f"{name} must be positive or None, not {limit}.")
+    problem = Problem(system, scenarios)
+    if method == "cuts":
+        solver = CutSolver(problem, gap, dollars or np.inf, time_limit or np.inf)
+        solver.run()
+        on, cost, bound, closed = solver.on, solver.cost, solver.bound, solver.closed
+    else:
+        if dollars is not None:
+            raise ValueError("dollars needs method='cuts'.")
+        if (size := problem.load.size * len(system.units)) > MOST_EXTENSIVE:
+            raise ValueError(
+                f"The extensive form takes at most {MOST_EXTENSIVE:,} unit-hour-scenarios, not "
+                f"{size:,}; use method='cuts'."
+            )
+        model = build_model(system, scenarios)
+        outcome = solve_pyomo(model, gap, time_limit)
+        on = np.array([[model.v[g, t].value for g in model.G] for t in model.T]) > 0.5
+        cost, bound = evaluate(system, on.T, scenarios).total, THOUSAND * outcome.bound
+        closed = outcome.finished
+    schedule = Schedule(problem.label(on.astype(np.int64)), cost, min(bound, cost))
+    if not closed:
+        warnings.warn(
+            f"Stopped at a gap of {schedule.gap:.2%} (${cost - schedule.bound:,.0f}), short of "
+            "the gap asked for; a longer time_limit may close it.",
+            GapWarning,
+            stacklevel=2,
+        )
+    return schedule

@@ -205,6 +205,7 @@ def _decode(file: Path, data: bytes, encoding: str | None) -> tuple[str, str | N
     except (UnicodeError, LookupError) as error:
         if encoding:
             raise ValueError(f"{file.name} cannot be read as {encoding!r}: {error}.") from None
+        _refuse_damaged(file, data, marked, error)
         from charset_normalizer import from_bytes
 
         matches = from_bytes(data)
@@ -214,8 +215,24 @@ def _decode(file: Path, data: bytes, encoding: str | None) -> tuple[str, str | N
         guessed = "cp1252" if sparse or not fitting else fitting[0]
         text = data.decode(guessed, errors="replace")
     if "\0" in text:
-        raise ValueError(f"{file.name} is neither text nor a workbook. Save it as .csv or .xlsx.")
+        line = text.count("\n", 0, text.index("\0")) + 1
+        raise ValueError(
+            f"{file.name}, row {line} has a NUL byte, so the file is damaged or is neither text "
+            "nor a workbook. Save it again as .csv or .xlsx."
+        )
     return text.removeprefix("\ufeff"), guessed
+
+
+def _refuse_damaged(file: Path, data: bytes, marked: str, error: Exception) -> None:
+    """Unicode with a stray byte is no legacy file, and reading it as one would garble it."""
+    lenient = data.decode(marked, errors="replace")
+    stray = lenient.count("\ufffd")
+    if marked != "utf-8" or len(re.findall(r"[^\0-\x7f\ufffd]", lenient)) >= stray:
+        line = lenient.count("\n", 0, lenient.find("\ufffd")) + 1
+        raise ValueError(
+            f"{file.name}, row {line} breaks the file's {marked} encoding. Retype that row, or "
+            "pass encoding=."
+        ) from error
 
 
 def _separator(sample: list[str]) -> str:

@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping
+from datetime import date, datetime
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -75,26 +77,37 @@ def cluster_cuts(values: Floats, n: int, seed: int) -> Floats:
 
 def is_holiday(days: pd.DatetimeIndex, holidays: str | Dates) -> NDArray[np.bool_]:
     if isinstance(holidays, str):
-        from holidays import country_holidays
-
-        country, _, region = ("US" if holidays == "paper" else holidays).partition("-")
-        try:
-            found = country_holidays(
-                country, region or None, years=set(days.year), language="en_US"
-            )
-        except NotImplementedError:
-            raise ValueError(
-                f"No holidays are known for {holidays!r}. Pass a code such as 'FR' or 'AU-VIC', "
-                "or a list of dates."
-            ) from None
-        everything = holidays != "paper"
-        holidays = [d for d, name in found.items() if everything or name.startswith(PAPER_HOLIDAYS)]
+        holidays = [day for year in set(days.year) for day in _public_holidays(holidays, year)]
     return days.isin(as_days(holidays))
+
+
+@cache
+def _public_holidays(code: str, year: int) -> tuple[date, ...]:
+    from holidays import country_holidays
+
+    country, _, region = ("US" if code == "paper" else code).partition("-")
+    try:
+        found = country_holidays(country, region or None, years=year, language="en_US")
+    except NotImplementedError:
+        raise ValueError(
+            f"No holidays are known for {code!r}. Pass a code such as 'FR' or 'AU-VIC', or a list "
+            "of dates."
+        ) from None
+    return tuple(
+        d for d, name in found.items() if code != "paper" or name.startswith(PAPER_HOLIDAYS)
+    )
 
 
 def day_types(days: pd.DatetimeIndex, holidays: str | Dates) -> Integers:
     """0 for Monday to 6 for Sunday, with holidays as Sundays."""
     return np.where(is_holiday(days, holidays), SUNDAY, days.day_of_week)
+
+
+def stand_in_types(seen: Integers) -> Integers:
+    """For each day type, itself if it was seen, or else the likest one that was."""
+    kinds, present = np.arange(7)[:, None], np.unique(seen)
+    unlike = np.abs(kinds - present) + 7 * ((kinds >= SATURDAY) != (present >= SATURDAY))
+    return present[unlike.argmin(axis=1)]
 
 
 def as_days(dates: Dates) -> pd.DatetimeIndex:
@@ -104,12 +117,12 @@ def as_days(dates: Dates) -> pd.DatetimeIndex:
 
 def _day_numbers(starts: list[str]) -> Integers:
     try:
-        days = pd.to_datetime([f"2000-{start}" for start in starts], format="%Y-%m-%d")
+        days = [datetime.strptime(f"2000-{start}", "%Y-%m-%d") for start in starts]
     except ValueError:
-        days = pd.DatetimeIndex([])
-    if days.empty:
+        days = []
+    if not days:
         raise ValueError(f"seasons maps first days to names, like {PAPER_SEASONS}; got {starts}.")
-    return days.day_of_year.to_numpy()
+    return np.array([day.timetuple().tm_yday for day in days])
 
 
 def _locate(times: pd.DatetimeIndex, seasons: Seasons) -> tuple[list[str], Integers, Integers]:

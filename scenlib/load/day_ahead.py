@@ -49,7 +49,7 @@ class _History:
         """The weather model's forecast moved to the recent level, and the correction's terms."""
         expected = apply_hours(self.terms, weather)
         level, surprises = predictors.surprise_terms(self.days.load - expected, self.types)
-        return expected + level, np.dstack([self.terms, surprises])
+        return expected + level, np.concatenate([self.terms, surprises], axis=2)
 
     def estimate(self, rows: Mask) -> tuple[Floats, Floats]:
         """The coefficients of the weather model and of its correction, from these days."""
@@ -69,7 +69,8 @@ class _History:
         weather[:, :7] += offset[:, None]
 
         base, terms = self.residuals(weather)
-        x, y, trust = terms[rows], (load - base)[rows], 1.0
+        x, y = terms[rows], (load - base)[rows]
+        trust = np.ones_like(y)
         for _ in range(3):  # Huber's loss, by reweighting
             correction = fit_hours(x, y, weights[rows] * trust, CORRECTION_RIDGE, bend(x.shape[2]))
             trust = ROBUST_FROM / np.maximum(np.abs(y - apply_hours(x, correction)), ROBUST_FROM)
@@ -140,7 +141,7 @@ class DayAhead:
             forecast = history.forecast(history.estimate(usable & (folds != fold)))
             errors[folds == fold] = (history.days.load - forecast)[folds == fold]
         self.errors_ = pd.DataFrame(errors, days.dates)[usable]
-        self._last: tuple[pd.DataFrame, _Run] | None = None
+        self._last: tuple[pd.DataFrame, int | None, _Run] | None = None
         self.skipped_ = skipped
         return self
 
@@ -188,8 +189,8 @@ class DayAhead:
         """Forecast day by day, and keep the result, since each day's scenarios need it."""
         daily.require_fit(self)
         given = daily.check_frame(frame, ["load", *self._weather])
-        if self._last is not None and self._last[0].equals(given):
-            return self._last[1]
+        if self._last and self._last[0].equals(given) and self._last[1] == self.refit:
+            return self._last[2]
         joined = pd.concat([self._train[~self._train.index.isin(given.index)], given])
         history = self._history(daily.to_days(joined, self._weather))
         dates, whole = history.days.dates, history.whole
@@ -207,8 +208,8 @@ class DayAhead:
         terms = predictors.spread_terms(
             history.days, history.types, history.special, errors / usual
         )
-        self._last = given, _Run(history.days, forecast, errors, terms)
-        return self._last[1]
+        self._last = given, self.refit, _Run(history.days, forecast, errors, terms)
+        return self._last[2]
 
 
 def _spread(terms: Floats, errors: Floats, wanted: Floats) -> Floats:

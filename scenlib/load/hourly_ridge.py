@@ -17,12 +17,13 @@ def fit_hours(x: Floats, y: Floats, weights: Floats, ridge: float, bend: Floats)
     from scipy.linalg import solveh_banded
 
     width = x.shape[2]
-    rooted = np.ascontiguousarray((x * np.sqrt(weights)[:, :, None]).transpose(1, 0, 2))
-    moments = np.einsum("hdv,dh->hv", rooted, y * np.sqrt(weights))
+    roots, moments = np.sqrt(weights), np.empty((24, width))
     second = np.diff(np.eye(24), 2, axis=0)
     bands = np.zeros((2 * width + 1, 24, width))
     row, column = np.tril_indices(width)
-    for hour, design in enumerate(rooted):
+    for hour in range(24):
+        design = x[:, hour] * roots[:, hour, None]
+        moments[hour] = (y[:, hour] * roots[:, hour]) @ design
         bands[row - column, hour, column] = (design.T @ design)[row, column]
     bands[0] += ridge
     for k in range(3):

@@ -70,18 +70,16 @@ def surprise_terms(residuals: Floats, types: Floats) -> tuple[Floats, Floats]:
     """
     level = np.nan_to_num(_average(lag(residuals, 2), LEVEL_MEMORY))
 
-    def surprise(x: Floats) -> Floats:
-        return np.nan_to_num(np.clip(x - level, -LARGEST_SURPRISE, LARGEST_SURPRISE))
+    def surprise(x: Floats, otherwise: Floats | float = 0.0) -> Floats:
+        departure = np.clip(x - level, -LARGEST_SURPRISE, LARGEST_SURPRISE)
+        return np.where(np.isnan(departure), otherwise, departure)
 
-    latest, rests = _known(residuals), types[:, SATURDAY:].any(axis=1)
+    latest, rests = _known(residuals), types.argmax(axis=1) >= SATURDAY
     alike = np.empty_like(residuals)
     for kind in (rests, ~rests):
         alike[kind] = _average(lag(np.where(kind[:, None], residuals, np.nan), 2), 3)[kind]
-    last, older, recent = (
-        surprise(latest),
-        surprise(lag(residuals, 2)),
-        surprise(_average(latest, 3)),
-    )
+    recent = surprise(_average(latest, 3))
+    last, older = surprise(latest, recent), surprise(lag(residuals, 2), recent)
     spans = (last[:, 9:10], last[:, 7:9], last[:, :5], last[:, 10:19], last[:, 19:], recent)
     terms = [last, older, recent, surprise(lag(residuals, 7)), surprise(alike)]
     terms += [_all_day(span.mean(axis=1)) for span in spans]

@@ -17,6 +17,7 @@ from scenlib.load.calendar import (
     as_days,
     day_of_season,
     day_types,
+    stand_in_types,
 )
 from scenlib.load.segments import LEAST_DAYS, trained_season, training_seasons
 from scenlib.scenarios import Floats
@@ -64,6 +65,7 @@ class Hong:
         usable, skipped = daily.usable_days(days, train, as_days(self.excluded), LEAST_DAYS)
         days = days[usable]
         self._training, self._level = _Training.of(days, MONTHS), days.load.mean()
+        self._types = stand_in_types(day_types(days.dates, self.holidays))
         design = self._design(days, self._training.seasons.to_numpy())
         moments = design.T @ (days.load.ravel() - self._level)
         # The dummies overlap, so take the shortest of the equally good solutions.
@@ -86,9 +88,10 @@ class Hong:
         t, rows = self._training.temperature(days).ravel(), np.arange(24 * len(days))
         hour, day = rows % 24, rows // 24
         month = pd.Index(MONTHS.values()).get_indexer(months)[day]
+        kind = self._types[day_types(days.dates, self.holidays)][day]
         terms = [
             (self._training.years(days)[day], 0 * rows, 1),
-            (np.ones(len(rows)), 24 * day_types(days.dates, self.holidays)[day] + hour, 168),
+            (np.ones(len(rows)), 24 * kind + hour, 168),
             *((t**power, month, 12) for power in range(4)),
             *((t**power, hour, 24) for power in range(1, 4)),
         ]

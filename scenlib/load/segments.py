@@ -10,13 +10,13 @@ import numpy as np
 import pandas as pd
 
 from scenlib.load.calendar import (
-    SATURDAY,
     WEDNESDAY,
     Dates,
     Seasons,
     cluster_cuts,
     day_types,
     season_of,
+    stand_in_types,
 )
 from scenlib.load.curves import Curve, CurveFitter
 from scenlib.load.days import Days
@@ -59,11 +59,11 @@ class Segments:
     members: list[Segment]
     seasons: Seasons
     holidays: str | Dates
+    trained: pd.Series  # each training day's season
 
     def locate(self, days: Days) -> Iterator[tuple[Segment, Integers, Floats]]:
         """Each segment in use, the positions of its days, and their factors."""
-        trained = pd.concat([pd.Series(s.season, s.days.dates) for s in self.members])
-        names = trained_season(days.dates, self.seasons, trained)
+        names = trained_season(days.dates, self.seasons, self.trained)
         types, mean = day_types(days.dates, self.holidays), days.temperature.mean(axis=1)
         for segment in self.members:
             inside = (names == segment.season) & (segment.low < mean) & (mean <= segment.high)
@@ -124,7 +124,7 @@ def fit_segments(
             part = Days(part.dates, part.load * factors[types[inside]], part.weather)
             curve = fitter(part.weather, part.load)
             members.append(Segment(name, edges[level], edges[level + 1], part, factors, curve))
-    return Segments(members, seasons, holidays)
+    return Segments(members, seasons, holidays, pd.Series(names, days.dates, object))
 
 
 def _temperature_cuts(mean: Floats, count: int, seed: int) -> Floats:
@@ -143,7 +143,7 @@ def _wednesday_load(days: Days, types: Integers, levels: Integers) -> Floats:
     hour's log load is regressed on the weather within each segment, plus the day type.
     """
     present = np.unique(types)
-    reference = present[np.abs(present - WEDNESDAY).argmin()]
+    reference = stand_in_types(types)[WEDNESDAY]
     other = types[:, None] == present[present != reference]
     member = levels[:, None] == np.unique(levels)
     wednesday = np.empty_like(days.load)
@@ -158,12 +158,9 @@ def _wednesday_load(days: Days, types: Integers, levels: Integers) -> Floats:
 def _factors(ratios: Floats, load: Floats, types: Integers) -> Floats:
     """(3.3) under L1: for each day type and hour, the load-weighted median of the ratios."""
     factors = np.ones((7, 24))
-    for kind in range(7):
-        days = types == kind
-        if not days.any():
-            days = (types >= SATURDAY) == (kind >= SATURDAY)
-        if days.any():
-            factors[kind] = np.quantile(
-                ratios[days], 0.5, axis=0, weights=load[days], method="inverted_cdf"
-            )
+    for kind, stand_in in enumerate(stand_in_types(types)):
+        days = types == stand_in
+        factors[kind] = np.quantile(
+            ratios[days], 0.5, axis=0, weights=load[days], method="inverted_cdf"
+        )
     return factors

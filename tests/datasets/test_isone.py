@@ -1,0 +1,80 @@
+import hashlib
+import threading
+from http.server import BaseHTTPRequestHandler, HTTPServer
+from types import SimpleNamespace
+
+import pytest
+
+from scenlib.datasets import _isone
+
+REPORT = b"Date,Hour,DEMAND,DryBulb\n" + b"".join(b"2009-01-01,%d,9,5\n" % h for h in range(1, 25))
+
+
+@pytest.fixture
+def site(tmp_path, monkeypatch):
+    """A server on this machine in place of the pinned address, and an empty cache."""
+    state = SimpleNamespace(body=REPORT, status=200, requests=[])
+
+    class Handler(BaseHTTPRequestHandler):
+        def do_GET(self):
+            state.requests.append(self.path)
+            self.send_response(state.status)
+            self.send_header("Content-Length", str(len(REPORT)))
+            self.end_headers()
+            self.wfile.write(state.body)
+
+        def log_message(self, *_):
+            pass
+
+    server = HTTPServer(("127.0.0.1", 0), Handler)
+    threading.Thread(target=server.serve_forever, args=(0.01,), daemon=True).start()
+    monkeypatch.delenv("SCENLIB_DATA", raising=False)
+    monkeypatch.setenv("no_proxy", "127.0.0.1")
+    monkeypatch.setattr(_isone, "ADDRESS", f"http://127.0.0.1:{server.server_port}/")
+    monkeypatch.setattr(_isone, "_cache", lambda: tmp_path)
+    monkeypatch.setattr(_isone, "_checksum", lambda _: hashlib.sha256(REPORT).hexdigest())
+    yield state
+    server.shutdown()
+    server.server_close()
+
+
+def test_downloads_once_and_replaces_a_damaged_copy(site, tmp_path):
+    assert list(_isone.isone("ISONE CA")["load"]) == [9] * 24
+    assert site.requests[0] == "/2009_smd_hourly_ISONE%20CA.csv"
+    _isone.isone("ISONE CA")
+    assert len(site.requests) == 4
+    (tmp_path / "2010_smd_hourly_ISONE CA.csv").write_text("damaged")
+    assert _isone.unavailable() is None
+    assert [path.read_bytes() for path in tmp_path.iterdir()] == [REPORT] * 36
+
+
+@pytest.mark.parametrize(
+    ("body", "status", "message"),
+    [
+        (REPORT.replace(b"9,5", b"8,5"), 200, "wrong checksum"),
+        (REPORT[:50], 200, "could not be downloaded"),
+        (REPORT, 404, "could not be downloaded"),
+    ],
+    ids=["wrong checksum", "broken transfer", "not found"],
+)
+def test_a_failed_download_leaves_nothing(site, tmp_path, body, status, message):
+    site.body, site.status = body, status
+    with pytest.raises(OSError, match=f"{message}.*SCENLIB_DATA"):
+        _isone.isone("CT")
+    assert message in _isone.unavailable()
+    assert len(site.requests) == 2
+    assert not list(tmp_path.iterdir())
+
+
+def test_a_wrong_folder_is_named_and_nothing_is_fetched(site, tmp_path, monkeypatch):
+    monkeypatch.setenv("SCENLIB_DATA", str(tmp_path))
+    assert "no isone/2009_smd_hourly_CT.csv" in _isone.unavailable()
+    with pytest.raises(ValueError, match="NEMASSBOST"):
+        _isone.isone("NY")
+    assert not site.requests
+
+
+@pytest.mark.isone
+def test_the_checksums_are_those_of_the_data():
+    for path in (path for zone in _isone.ZONES for path in _isone._files(zone)):
+        assert hashlib.sha256(path.read_bytes()).hexdigest() == _isone._checksum(path.name)

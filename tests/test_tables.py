@@ -1,0 +1,68 @@
+import numpy as np
+import pytest
+
+from scenlib import tables
+
+
+def table(tmp_path, content):
+    path = tmp_path / "t.csv"
+    path.write_bytes(content if isinstance(content, bytes) else content.encode())
+    return tables.read_tables(path)[""]
+
+
+@pytest.mark.parametrize(
+    "encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-32", "cp1252"]
+)
+@pytest.mark.parametrize(
+    ("separator", "end"), [(",", "\n"), (";", "\r\n"), ("\t", "\r"), ("|", "\n")]
+)
+def test_encodings_and_separators(tmp_path, encoding, separator, end):
+    text = "name,°C\n\n Kälte ,1.5\n,\n".replace(",", separator).replace("\n", end)
+    found = table(tmp_path, text.encode(encoding))
+    assert found.rows == [["name", "°C"], ["Kälte", "1.5"]]
+    assert found.lines == [1, 3]
+
+
+@pytest.mark.parametrize(
+    "text",
+    ["1234.5;-2", "1234,5;-2", "1.234,5;−2", "1\u00a0234,5;-2", '"1,234.5",-2', "1.2345e3 -200%"],
+)
+def test_numbers(tmp_path, text):
+    assert table(tmp_path, text).numbers([0, 1]).tolist() == [[1234.5, -2]]
+
+
+def test_a_doubtful_mark_needs_the_option_or_another_column(tmp_path):
+    doubtful = table(tmp_path, "1.234;5\n2.345;6")
+    with pytest.raises(ValueError, match=r"row 1.*decimal="):
+        doubtful.numbers([0])
+    assert doubtful.numbers([0], ",")[0, 0] == 1234
+    assert table(tmp_path, "1.234;5,5\n2.345;6").numbers([0])[0, 0] == 1234
+
+
+def test_missing_values_and_bad_ones(tmp_path):
+    found = table(tmp_path, "1,,n/a,#DIV/0!,1_0,inf")
+    assert np.isnan(found.numbers([1, 2, 3])).all()
+    for column in (4, 5):
+        with pytest.raises(ValueError, match=f"row 1, column {column + 1}"):
+            found.numbers([0, column])
+
+
+@pytest.mark.parametrize(
+    ("content", "message"),
+    [
+        (b"\n \n", "empty"),
+        (b"PK\x03\x04 cut short", "not a readable workbook"),
+        (b"a,b\n1,\0", "row 2 has a NUL"),
+        ("ä,ö\n".encode() + b"1,\xff", "row 2 breaks"),
+    ],
+)
+def test_broken_files(tmp_path, content, message):
+    with pytest.raises(ValueError, match=message):
+        table(tmp_path, content)
+
+
+def test_refuses_past_the_size_limit(tmp_path):
+    with (tmp_path / "big.csv").open("wb") as file:
+        file.truncate(tables.MAX_BYTES + 1)
+    with pytest.raises(ValueError, match="limit of 500 MB"):
+        tables.read_tables(tmp_path / "big.csv")

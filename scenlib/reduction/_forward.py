@@ -121,28 +121,29 @@ class _Search:
     """Finds the candidate with the largest gain: the sum of p * max(nearest - distance, floor)."""
 
     def __init__(self, metric: Metric, weights: Floats) -> None:
-        self.metric, self.weights, self.blocks = metric, weights, None
+        self.metric, self.weights, self.blocks = metric, weights, []
         if metric.norm is not None and len(metric) >= _COMPILE_FROM:
-            from scenlib.reduction._screen import Blocks
+            from scenlib.reduction._screen import screens
 
-            self.blocks = Blocks(metric.points, weights, metric.norm)
+            self.blocks = screens(metric.points, weights, metric.norm)
 
     def most_central(self) -> int:
         """The first pick. With nothing near and no floor, a gain is minus the total distance."""
         count = len(self.metric)
-        bounds = np.full(count, np.inf) if self.blocks is None else -self.blocks.least_totals()
+        bounds = -self.blocks[0].least_totals() if self.blocks else np.full(count, np.inf)
         return self.leader(np.zeros(count), bounds, floor=-np.inf)
 
     def leader(self, nearest: Floats, bounds: Floats, floor: float) -> int:
         """Tightens `bounds` in place, in falling order, until no bound can beat the best gain."""
-        screen = self._screen(nearest, floor)
+        stages = self._screens(nearest, floor)
         order = np.argsort(-bounds)
         order = order[bounds[order] > -np.inf]
         to_beat, reach, start, size = -np.inf, {}, 0, 16
         while start < len(order) and bounds[order[start]] >= to_beat:
             batch = order[start : start + size]
-            batch = batch[bounds[batch] >= to_beat]
-            bounds[batch] = screen(batch)
+            for screen in stages:
+                batch = batch[bounds[batch] >= to_beat]
+                bounds[batch] = np.minimum(bounds[batch], screen(batch))
             for candidate in batch[np.argsort(-bounds[batch])]:
                 if bounds[candidate] < to_beat:
                     break
@@ -158,10 +159,11 @@ class _Search:
         sizes = np.where(saved != 0, nearest + distances, 0.0)
         return (saved * self.weights).sum(axis=1), TIE / 4 * (sizes @ self.weights)
 
-    def _screen(self, nearest: Floats, floor: float) -> Callable[[Integers], Floats]:
-        """A function that bounds candidates' gains from above."""
-        if self.blocks is not None:
-            return self.blocks.screen(nearest, floor)
-        return lambda batch: np.concatenate(
-            [np.add(*self._gains(d, nearest, floor)) for _, d in self.metric.batches(batch)]
-        )
+    def _screens(self, nearest: Floats, floor: float) -> list[Callable[[Integers], Floats]]:
+        """Functions that bound candidates' gains from above."""
+
+        def directly(batch: Integers) -> Floats:
+            parts = [self._gains(d, nearest, floor) for _, d in self.metric.batches(batch)]
+            return np.concatenate([gains + rounding for gains, rounding in parts])
+
+        return [blocks.screen(nearest, floor) for blocks in self.blocks] or [directly]

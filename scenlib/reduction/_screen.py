@@ -23,12 +23,34 @@ _EPSILON = float(np.finfo(np.float32).eps)
 _FAST = {"contract", "reassoc", "nsz", "nnan"}
 
 
-class Blocks:
-    """A set of points, laid out for the kernel."""
+def screens(points: Floats, weights: Floats, norm: float) -> list[Blocks]:
+    """The screens to apply, cheapest first.
 
-    def __init__(self, points: Floats, weights: Floats, norm: float) -> None:
+    Smooth paths lie near a few principal axes. Keeping those, and only the length of what is left
+    over, never lengthens a Euclidean distance, so it gives a much cheaper bound.
+    """
+    full, size = Blocks(points, weights, norm), points.shape[1]
+    if norm != 2 or size < 24:
+        return [full]
+    origin, count = points.mean(axis=0), 7 if size < 100 else 15
+    sample = points[:: max(1, len(points) // 500)] - origin
+    _, spread, axes = np.linalg.svd(sample / full.unit, full_matrices=False)
+    if (spread[:count] ** 2).sum() < 0.8 * (spread**2).sum():
+        return [full]
+    sketch = np.empty((len(points), count + 1))
+    for rows in np.array_split(np.arange(len(points)), len(points) // 4096 + 1):
+        centred = points[rows] - origin
+        sketch[rows, :count] = centred @ axes[:count].T
+        sketch[rows, count] = np.linalg.norm(centred - sketch[rows, :count] @ axes[:count], axis=1)
+    return [Blocks(sketch, weights, norm, error=1e-13 * size * full.unit), full]
+
+
+class Blocks:
+    """A set of points, laid out for the kernel. Their distances may be off by `error`."""
+
+    def __init__(self, points: Floats, weights: Floats, norm: float, error: float = 0.0) -> None:
         count, size = points.shape
-        self.norm = norm
+        self.norm, self.error = norm, error
         # A power of two changes no digit, and keeps squares within single precision's range.
         self.unit = 2.0 ** np.ceil(np.log2(np.ptp(points, axis=0).max() or 1.0))
         self.points = np.zeros((count, size + -size % UNROLL))
@@ -56,16 +78,16 @@ class Blocks:
         batches = metric.batches(np.arange(count), count + np.arange(len(means)))
         totals = np.concatenate([distances @ mass for _, distances in batches])
         rounding = 4 * _EPSILON * (totals + (self.weights * self.radii).sum()) + 1e-12
-        return (totals - rounding) * self.unit
+        return (totals - rounding) * self.unit - self.error * mass.sum()
 
     def screen(self, nearest: Floats, floor: float) -> Callable[[Integers], Floats]:
-        caps = nearest[self.members] / self.unit * (1 + 1e-12) + 4 * _EPSILON * self.radii
+        caps = (nearest[self.members] + self.error) / self.unit * (1 + 1e-12) + 4 * _EPSILON * self.radii
         reach = np.where(self.weights > 0, caps + self.radii, 0.0).max(axis=1)
         if floor < 0:
             reach[:] = np.finfo(float).max
         shrink = 1 - (self.points.shape[1] + 8) * _EPSILON
         shared = self.offsets, self.centres, self.weights, caps, reach
-        options = min(self.norm, 3.0) * 1.0, max(floor, -1e300), shrink
+        options = float(min(self.norm, 3)), max(floor, -1e300), shrink
 
         def bound(batch: Integers) -> Floats:
             return _bound_gains(self.points[batch], *shared, *options) * self.unit

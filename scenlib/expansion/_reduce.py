@@ -39,7 +39,7 @@ def fswc(
 
 
 def decision_driven(
-    case: Case, scenarios: ScenarioSet, n: int, *, rounds: int = 30, seed: int = 0
+    case: Case, scenarios: ScenarioSet, n: int, *, rounds: int = 45, seed: int = 0
 ) -> Reduction:
     """At most `n` scenarios whose plan does well on all; see `reduction.decision_driven`."""
     orders = MeritOrders(Problem.of(case, scenarios))

@@ -15,7 +15,7 @@ from numpy.typing import ArrayLike
 
 from scenlib.parallel import progress
 from scenlib.reduction._forward import fast_forward
-from scenlib.reduction._matching import match
+from scenlib.reduction._matching import match, provoke
 from scenlib.reduction._metric import make_metric
 from scenlib.reduction._result import Reduction, build_reduction, redistribute
 from scenlib.scenarios import Floats, ScenarioSet, checked_count
@@ -30,7 +30,7 @@ def decision_driven(
     solve: Callable[[ScenarioSet], Decision],
     costs: Callable[[Decision, ScenarioSet], ArrayLike],
     *,
-    rounds: int = 30,
+    rounds: int = 45,
     starts: Iterable[Reduction] | None = None,
     seed: int = 0,
 ) -> Reduction:
@@ -73,12 +73,16 @@ def decision_driven(
         return totals
 
     tried = [(start.indices, start.scenarios.probabilities) for start in first]
+    chance = scenarios.probabilities
     pool = [true_costs(*candidate) for candidate in tried]
-    for _ in progress(range(rounds), "rounds"):
-        candidate = match(np.array(pool), scenarios.probabilities, n, tried, rng)
+    for round_ in progress(range(rounds), "rounds"):
+        best = int(np.argmin(np.array(pool) @ chance))
+        start = tried[best if round_ % 3 == 0 else -1][0]
+        candidate = match(np.array(pool), chance, n, start, rng) if round_ % 3 != 1 else None
+        candidate = candidate or provoke(pool[best], chance, n, tried[best], rng)
         tried.append(candidate)
         pool.append(true_costs(*candidate))
-    indices, weights = tried[int(np.argmin(np.array(pool) @ scenarios.probabilities))]
+    indices, weights = tried[int(np.argmin(np.array(pool) @ chance))]
     return build_reduction(scenarios, make_metric(scenarios), indices, weights=weights)
 
 

@@ -7,47 +7,57 @@ import numpy as np
 from scenlib.scenarios import Floats, Integers
 
 _SUM_WEIGHT = 30.0  # how strongly the fit insists that the weights sum to 1
+_RIVALS = 40  # the best decisions, whose differences are matched
 _SHORTLIST = 4  # candidates given a full fit at each step
 
 
 def match(
-    pool: Floats,
-    probabilities: Floats,
-    n: int,
-    tried: list[tuple[Integers, Floats]],
-    rng: np.random.Generator,
-) -> tuple[Integers, Floats]:
-    """At most n scenarios and their weights. `pool[j]` costs the decision that `tried[j]` gave."""
+    pool: Floats, probabilities: Floats, n: int, start: Integers, rng: np.random.Generator
+) -> tuple[Integers, Floats] | None:
+    """At most n weighted scenarios, searched from `start`. `pool` is decision × scenario costs.
+
+    Returns None if the pool holds no differences to match.
+    """
     expected = pool @ probabilities
     best = int(expected.argmin())
-    behind = expected - expected[best]
-    distinct = np.unique(expected, return_index=True)[1][1:]
-    if not len(distinct):
-        return _provoke(pool[best], probabilities, n, rng)
+    rivals = np.unique(expected, return_index=True)[1][1 : _RIVALS + 1]
+    if not len(rivals):
+        return None
     # Errors count relative to the true difference, so near rivals are matched most closely.
     # A little noise in those scales keeps successive rounds from proposing one set.
-    floor = np.quantile(behind[distinct], 0.25)
-    scales = (behind[distinct] + floor) * rng.lognormal(0, 0.3, len(distinct))
+    behind = expected[rivals] - expected[best]
+    scales = (behind + np.median(behind) / 2) * rng.lognormal(0, 0.3, len(rivals))
     matrix = np.vstack(
-        [
-            (pool[distinct] - pool[best]) / scales[:, None],
-            np.full(pool.shape[1], _SUM_WEIGHT),
-        ]
+        [(pool[rivals] - pool[best]) / scales[:, None], np.full(pool.shape[1], _SUM_WEIGHT)]
     )
     matrix[:, probabilities == 0] = 0
-    indices, weights = _sparse_fit(matrix, matrix @ probabilities, n, tried[best][0])
+    indices, weights = _sparse_fit(matrix, matrix @ probabilities, n, start)
     return indices, weights / weights.sum()
 
 
-def _provoke(
-    costs: Floats, probabilities: Floats, n: int, rng: np.random.Generator
+def provoke(
+    costs: Floats,
+    probabilities: Floats,
+    n: int,
+    best: tuple[Integers, Floats],
+    rng: np.random.Generator,
 ) -> tuple[Integers, Floats]:
-    """With one decision there is nothing to match, so draw a set that leans on its worst cases."""
-    lean = probabilities * (costs - costs.min())
-    chance = probabilities + (lean / lean.sum() if lean.sum() > 0 else 0)
-    size = min(n, np.count_nonzero(chance))
-    indices = rng.choice(len(costs), size, replace=False, p=chance / chance.sum())
-    return indices, rng.dirichlet(np.ones(size))
+    """Disturb the best set with a scenario in which its decision, costing `costs`, does badly.
+
+    Matching cannot see a weakness that the whole pool shares; this brings a decision without it.
+    """
+    indices, weights = best
+    harm = np.maximum(costs - probabilities @ costs, 0)
+    harm[indices] = 0
+    weights = weights * rng.lognormal(0, 0.5, len(weights))
+    lean = probabilities * (harm / (harm.max() or 1.0)) ** rng.choice([1, 2, 4])
+    if lean.any():
+        newcomer = rng.choice(len(costs), p=lean / lean.sum())
+        stay = np.delete(np.arange(len(indices)), rng.choice(n, int(len(indices) == n)))
+        # It stands for all the harm done in scenarios at least about as bad.
+        weight = probabilities @ np.minimum(harm / harm[newcomer], 1) ** 2
+        indices, weights = np.append(indices[stay], newcomer), np.append(weights[stay], weight)
+    return indices, weights / weights.sum()
 
 
 def _sparse_fit(matrix: Floats, target: Floats, n: int, start: Integers) -> tuple[Integers, Floats]:

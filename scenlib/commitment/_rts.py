@@ -51,8 +51,8 @@ def rts_day(
         raise ValueError(f"RTS-GMLC covers 2020, not {day.date()}.")
     if loads not in (1, 8, 27):
         raise ValueError(f"loads must be 1, 8 or 27, not {loads!r}.")
-    if winds not in range(1, 366):
-        raise ValueError(f"winds must be from 1 to the 365 other days, not {winds!r}.")
+    if winds not in range(1, 365):
+        raise ValueError(f"winds must be from 1 to 364, not {winds!r}.")
     plants = datasets.rts_gmlc("gen")
     thermal = plants[plants.Fuel.isin(["Coal", "NG", "Nuclear", "Oil"])]
     if units not in range(1, len(thermal) + 1) or (network and units != len(thermal)):
@@ -87,10 +87,12 @@ def rts_day(
 def _wind(day: pd.Timestamp, count: int) -> ScenarioSet:
     actual = datasets.rts_gmlc("wind")
     forecasts = datasets.rts_gmlc("wind_forecast").sum(axis=1).to_numpy().reshape(-1, 24)
-    others = np.arange(len(forecasts)) != day.day_of_year - 1
+    today = forecasts[day.day_of_year - 1]
+    # The data repeats 23-29 February as 1-7 March, and a day's copy is no other day.
+    others = np.abs(forecasts - today).mean(axis=1) >= 1
     outcomes = actual.to_numpy().reshape(len(forecasts), 24, -1)[others]
     past = ScenarioSet(forecasts[others]), ScenarioSet(outcomes, variables=actual.columns)
-    return analogues(forecasts[~others], *past, count)
+    return analogues(today, *past, count)
 
 
 def _sample(thermal: pd.DataFrame, count: int) -> pd.DataFrame:

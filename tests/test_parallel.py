@@ -1,0 +1,52 @@
+import os
+import signal
+
+import numpy as np
+import pytest
+from distributed import Client, LocalCluster
+
+from scenlib import commitment, expansion, parallel, studies
+from tests.commitment.cases import random_case
+
+
+@pytest.fixture(scope="module")
+def client():
+    options = {"threads_per_worker": 1, "host": "127.0.0.1", "dashboard_address": None}
+    with LocalCluster(n_workers=2, **options) as cluster, Client(cluster) as client:
+        yield client
+
+
+def test_local_processes_keep_the_order_and_pass_on_errors():
+    results = parallel.run(lambda x: (x * x, os.getpid()), range(6))
+    assert [square for square, _ in results] == [0, 1, 4, 9, 16, 25]
+    assert os.getpid() not in {pid for _, pid in results}
+    with pytest.raises(ZeroDivisionError):
+        parallel.run(lambda x: 1 / x, [1, 0, 2])
+
+
+def test_per_scenario_solves_are_the_same_on_dask(client):
+    case, tree = expansion.paper_case(), expansion.paper_scenarios("tree")
+    some = tree.subset(range(0, len(tree), 12))
+    local = expansion.wait_and_see(case, some)
+    assert np.array_equal(expansion.wait_and_see(case, some, executor=client), local)
+
+    system, scenarios = random_case(0, count=600)
+    on = commitment.solve(system, scenarios.mean()).on
+    there, here = (commitment.evaluate(system, on, scenarios, executor=x) for x in (client, None))
+    assert np.array_equal(there.by_scenario, here.by_scenario)
+
+
+def test_a_study_survives_a_killed_worker(client, tmp_path):
+    marker = tmp_path / "killed"
+
+    def work(job):
+        if job["x"] == 3 and not marker.exists():
+            marker.touch()
+            os.kill(os.getpid(), signal.SIGKILL)
+        return {"root": job["x"] ** 0.5}
+
+    jobs = [{"x": x} for x in range(8)]
+    studies.run(work, jobs, tmp_path / "dask.csv", {}, client)
+    assert marker.exists()
+    studies.run(work, jobs, tmp_path / "local.csv", {})
+    assert (tmp_path / "dask.csv").read_text() == (tmp_path / "local.csv").read_text()

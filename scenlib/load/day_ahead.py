@@ -58,7 +58,7 @@ class _History:
         weights = np.repeat(0.5 ** (np.maximum(age, 0) / MEMORY), 24).reshape(-1, 24)
 
         def bend(count: int) -> Floats:  # the day types' profiles may be as sharp as they like
-            return BEND * (np.arange(count) >= 7)
+            return np.where(np.arange(count) < 7, 0.0, BEND)
 
         # Fitting day-to-day changes keeps slow drift from being put down to the weather.
         pairs = np.flatnonzero(rows[1:] & rows[:-1]) + 1

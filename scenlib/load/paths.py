@@ -75,11 +75,11 @@ def fit_paths(
     )
 
 
-def _slices(errors: Floats, count: int) -> tuple[Floats, Floats]:
+def _slices(errors: Floats, count: int, pieces: int = 10) -> tuple[Floats, Floats]:
     """The inner boundaries and the means of equally likely slices of the errors' density."""
     if count == 1 or np.ptp(errors) < 1e-9:  # a fitted density has its sample's mean
         return np.full(count - 1, errors.mean()), np.full(count, errors.mean())
-    density, levels = fit_density(errors), np.linspace(0, 1, count + 1)
+    density, levels = fit_density(errors, pieces), np.linspace(0, 1, count + 1)
     return density.quantile(levels[1:-1]), density.conditional_means(levels)
 
 
@@ -94,5 +94,6 @@ def _category_curves(
     if len(days) >= DAYS_PER_COEFFICIENT * (1 + days.weather.shape[2]):
         curve = fitter(days.weather, days.load)
     left = days.load - curve(days.weather)  # (3.37)
-    shifts = np.column_stack([_slices(hour, intervals)[1] for hour in left.T])  # (3.38)
+    # (3.38); a category has few days, so its densities get few pieces.
+    shifts = np.column_stack([_slices(hour, intervals, pieces=3)[1] for hour in left.T])
     return Curve(curve.base + shifts, curve.slopes)

@@ -198,8 +198,10 @@ def _step(table: Table, wall: pd.DatetimeIndex) -> pd.Timedelta:
             f"{table.source}: readings are {step / HOUR:g} hours apart, but must be hourly or "
             "divide an hour. If the time has its own column, pass timestamp=(date, time)."
         )
-    astray = (wall.floor(step) != wall) & (wall.floor("5min") != wall if step < HOUR else True)
-    if astray.all() or (step == HOUR and astray.any() and (wall.minute % 5).any()):
+    astray = wall.floor(step) != wall
+    if not astray.all():  # a file may turn to finer readings part of the way through
+        astray &= wall.minute % 5 != 0
+    if astray.any():
         row = int(astray.argmax())
         raise ValueError(
             f"{table.place(row)}: {wall[row]} does not start or end a clock interval of "

@@ -1,0 +1,423 @@
+# %% [markdown]
+# (your-own-data)=
+# # Your own data
+#
+# This chapter is a template. Its first half goes from a file of load and temperature to
+# tomorrow's scenarios. Its second goes from a spreadsheet of scenarios to a reduced set inside
+# your own optimisation model. Either half can be used alone.
+#
+# - **You will learn** to read untidy files, forecast for another place, choose how many scenarios
+#   to keep, and hand them to Pyomo and PyPSA.
+# - **You need** the idea of a two-stage stochastic program. Nothing is downloaded.
+# - **Running time:** under a minute.
+
+# %%
+import logging
+import warnings
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+import matplotlib.pyplot as plt
+import numpy as np
+import pandas as pd
+import pyomo.environ as pyo
+import pypsa
+from scipy import signal, special
+from scipy.spatial.distance import cdist
+
+from scenlib import ScenarioSet, datasets, load, plots, read_scenarios, reduction
+from scenlib.solver import solve_pyomo
+
+plots.style()
+scratch = TemporaryDirectory()
+folder = Path(scratch.name)
+
+# %% tags=["parameters"]
+DAY = "2014-11-13"  # to make scenarios for: any day from October to December 2014
+N_SCENARIOS = 200  # in the spreadsheet
+N_KEPT = 10  # from 2 up to N_SCENARIOS
+
+AS_WRITTEN = (DAY, N_SCENARIOS, N_KEPT) == ("2014-11-13", 200, 10)
+
+# %% [markdown]
+# (own-load)=
+# ## From a load file to scenarios
+#
+# ### Read the file
+#
+# Victoria, in Australia, stands in for your system. It differs from New England in every way that
+# could trip a program: summer is in January, temperatures are in °C, and there is no dew point.
+#
+# We save its year 2014 as a colleague might, with a title, semicolons, decimal commas, day-first
+# dates and two lost rows.
+
+# %%
+victoria = datasets.victoria()
+untidy = victoria.drop(victoria.index[[1000, 1001]]).round(2)
+untidy.columns = ["Demand (MW)", "Temp (°C)"]
+text = "Victoria 2014\n\n" + untidy.to_csv(sep=";", decimal=",", date_format="%d/%m/%Y %H:%M")
+(folder / "load.csv").write_text(text, encoding="cp1252")
+print(*text.splitlines()[:5], sep="\n")
+
+# %% [markdown]
+# `load.read` needs no options for this. It reports each repair in a warning, and keeps the list
+# with the data. The {ref}`reference page <files>` says what else it accepts.
+
+# %%
+with warnings.catch_warnings(action="ignore"):
+    frame = load.read(folder / "load.csv")
+assert np.allclose(frame.loc[untidy.index], untidy)
+print(*frame.attrs["repairs"], sep="\n")
+
+# %% [markdown]
+# ### Set the calendar
+#
+# The models' defaults are the paper's, for New England, so give them your own holidays and
+# seasons. We train on January to September and test on the rest, and let k-means group the
+# training months by how their load responds to temperature.
+
+# %%
+train, test = frame.loc[:"2014-09"], frame.loc["2014-10":]
+seasons = load.learn_seasons(train, n=3)
+assert seasons["01-01"] == "season 3"  # the cooling season
+table = {
+    "slope (MW/°C)": load.monthly_slopes(train).round().astype(int),
+    "season": list(seasons.values()),
+}
+pd.DataFrame(table).T
+
+# %% [markdown]
+# It finds the southern summer unaided. With less than a year of data, the months that it has not
+# seen are ours to place: we treat October to December like April, as mild.
+
+# %%
+seasons |= {"10-01": seasons["04-01"]}
+calendar = {"holidays": "AU-VIC", "seasons": seasons}
+models = {
+    "WEp": load.WEp(unit="C", **calendar),
+    "AL": load.AverageLoad(unit="C", **calendar),
+    "FWEp": load.FWEp(**calendar),
+    "Hong": load.Hong(holidays="AU-VIC"),
+    "C&S": load.CharltonSingleton(**calendar),
+    "DayAhead": load.DayAhead(holidays="AU-VIC"),
+}
+
+# %% [markdown]
+# ### Forecast
+#
+# Every model has `fit` and `predict`; {ref}`the load chapter <load-forecasting>` explains them.
+# Hong's has terms for each month, so it warns that it must borrow them for the new ones.
+
+# %%
+with warnings.catch_warnings(record=True) as caught:
+    forecasts = pd.DataFrame({name: m.fit(train).predict(test) for name, m in models.items()})
+print(*(warning.message for warning in caught if "training days" in str(warning.message)))
+
+mape = 100 * (forecasts.div(test["load"], axis=0) - 1).abs().mean()
+assert mape.idxmin() == "DayAhead"
+mape.round(1).to_frame("MAPE (%)").T
+
+# %% [markdown]
+# `DayAhead` wins, but it alone reads the load up to 10:00 the day before. All six are given the
+# observed temperature, so expect larger errors from a weather forecast.
+#
+# ### Make scenarios, and check them
+#
+# Before trusting scenarios, score them on days that the model has not seen. The central 90 % band
+# should cover about 90 % of the hours; the other two {ref}`scores <load-scores>` should be low.
+
+# %%
+days = test["load"].groupby(test.index.normalize())
+scores = {
+    name: pd.DataFrame(load.score(models[name].scenarios(test, d, 27), y) for d, y in days).mean()
+    for name in ("FWEp", "DayAhead")
+}
+scores = pd.DataFrame(scores).T * [100, 1, 1]
+assert scores.loc["FWEp", "coverage"] < 70 < 80 < scores.loc["DayAhead", "coverage"] < 90
+assert scores["energy"].idxmin() == "DayAhead"
+scores.round().astype(int).set_axis(["coverage (%)", "CRPS (MW)", "energy score (MW)"], axis=1)
+
+# %% tags=["hide-input"] mystnb={"figure": {"caption": "Twenty-seven load scenarios for one day in Victoria, from each method.", "name": "fig-victoria"}, "image": {"alt": "Two fans of daily load paths, with the actual load as dots."}}
+fig, axes = plt.subplots(1, 2, figsize=(8, 3), sharey=True)
+for ax, name in zip(axes, scores.index, strict=True):
+    models[name].scenarios(test, DAY, 27).plot(ax=ax, color=plots.COLOURS[name], alpha=0.4)
+    ax.plot(test.loc[DAY, "load"].to_numpy(), "o", color=plots.COLOURS["actual"], label="actual")
+    ax.set(title=name, xlabel="hour beginning", ylabel=None)
+axes[0].set_ylabel("load (MW)")
+axes[0].legend()
+plt.show()
+
+# %% [markdown]
+# As in New England, the paper's fan is too narrow. `DayAhead`'s comes much closer, though with nine
+# months to learn from it is also a little short of 90 %.
+#
+# In real use, tomorrow's load is unknown. Give `predict` and `scenarios` a frame that runs to the
+# end of tomorrow, with the weather forecast filled in and NaN for the load still to come.
+
+# %%
+this_morning = test.loc[:DAY].copy()
+this_morning.loc[pd.Timestamp(DAY) - pd.Timedelta(hours=14) :, "load"] = np.nan
+demand = models["DayAhead"].scenarios(this_morning, DAY, N_SCENARIOS)
+assert not AS_WRITTEN or np.allclose(
+    demand.values, models["DayAhead"].scenarios(test, DAY, 200).values
+)
+demand
+
+# %% [markdown]
+# (own-scenarios)=
+# ## From a spreadsheet to your model
+#
+# ### Read the spreadsheet
+#
+# For a spreadsheet to start from, we pair those load paths with **made-up** paths of wind output,
+# as a share of capacity. With two variables, the natural layout is *long*: a row for each scenario
+# and hour.
+
+# %%
+shocks = np.random.default_rng(0).normal(0, 0.3, (N_SCENARIOS, 72))
+wind = special.expit(signal.lfilter([1], [1, -0.95], shocks)[:, -24:] - 0.7)
+names = [f"run {i + 1}" for i in range(N_SCENARIOS)]
+rows = pd.MultiIndex.from_product([names, range(24)], names=["Scenario", "Hour"])
+sheet = pd.DataFrame({"load": demand.values.ravel().round(), "wind": wind.ravel().round(3)}, rows)
+sheet.reset_index().to_excel(folder / "scenarios.xlsx", index=False)
+sheet.head(3)
+
+# %%
+full = read_scenarios(folder / "scenarios.xlsx")
+assert np.array_equal(full.values.reshape(-1, 2), sheet)
+full
+
+# %% [markdown]
+# With no probability column, the scenarios are equally likely. Wide tables work too, with a row or
+# a column for each scenario. When a file could mean two things, the reader stops and says how to
+# settle it.
+
+# %%
+(folder / "wide.csv").write_text(
+    "scenario,weight,h1,h2\nlow,1,90,95\nmid,2,100,110\nhigh,1,115,130"
+)
+try:
+    read_scenarios(folder / "wide.csv")
+except ValueError as error:
+    print(error)
+read_scenarios(folder / "wide.csv", normalise=True).probabilities
+
+# %% [markdown]
+# (own-reduction)=
+# ### Reduce
+#
+# Fast forward selection {cite:p}`heitsch2003` keeps the scenarios that lie closest to the rest, and
+# gives each the probability of those nearest to it. The *transport distance* is the average
+# distance from a scenario to the one that stands for it.
+#
+# Distances depend on units. Load is in thousands of MW and wind between 0 and 1, so left unscaled,
+# the wind would be ignored. Each variable is divided by its `scale`, and with 3,000 MW of wind
+# capacity we can put both in MW. Without such knowledge, use `scale="std"`.
+
+# %%
+WIND_MW = 3000
+scale = {"load": 1, "wind": 1 / WIND_MW}
+kept = reduction.fast_forward(full, N_KEPT, scale=scale)
+pd.Series(kept.scenarios.probabilities, kept.scenarios.names).round(3).to_frame("probability").T
+
+# %% [markdown]
+# One call shows what was lost.
+
+# %% mystnb={"figure": {"caption": "Transport distance against the number kept, and each variable's daily average in the full and reduced sets.", "name": "fig-diagnose"}, "image": {"alt": "A falling curve, and two pairs of cumulative distributions in which the reduced set lacks the tails."}}
+moments = reduction.diagnose(full, kept, scale=scale)
+plt.show()
+
+# %%
+before, after = (moments.xs(name, axis=1, level=1) for name in ("full", "reduced"))
+if AS_WRITTEN:
+    assert np.allclose(after.loc["mean"], before.loc["mean"], rtol=0.02)
+    assert (after.loc["99 %"] < before.loc["99 %"]).all()
+moments.round(2)
+
+# %% [markdown]
+# The means survive, but the tails shrink, as they will when central scenarios stand for
+# outlying ones. If a tail matters, keep it by force. Here is the whole toolbox.
+
+
+# %%
+def net_load(scenarios):
+    return scenarios.values[:, :, 0] - WIND_MW * scenarios.values[:, :, 1]
+
+
+net = net_load(full)
+worst = net.max(axis=1).argmax()
+options = {
+    "forward": kept,
+    "forward, then swaps": reduction.fast_forward(full, N_KEPT, scale=scale, swaps=True),
+    "backward": reduction.backward(full, N_KEPT, scale=scale),
+    "worst peak kept": reduction.fast_forward(full, N_KEPT, scale=scale, keep=[worst]),
+    "to a tolerance": reduction.fast_forward(full, tolerance=0.8 * kept.distance, scale=scale),
+    "own distances": reduction.fast_forward(full, N_KEPT, distances=cdist(net, net)),
+}
+assert options["forward, then swaps"].distance <= kept.distance
+assert worst in options["worst peak kept"].indices
+sizes = {name: (len(x.indices), round(x.distance)) for name, x in options.items()}
+pd.DataFrame(sizes, ["scenarios", "distance (MW)"]).T
+
+# %% [markdown]
+# The last distance is measured on net load, so it cannot be compared with the others. Anyway, the
+# real test of a reduced set is the decision that it leads to.
+#
+# (own-pyomo)=
+# ### Into your Pyomo model
+#
+# Suppose we buy $x_t$ MW a day ahead at 60 \$/MWh, and make up any shortfall $y_{st}$ on the day at
+# 200 \$/MWh. With probabilities $p_s$ and net load $d_{st}$:
+#
+# $$\min\; 60 \sum_t x_t + 200 \sum_{s,t} p_s\, y_{st}
+#   \quad\text{subject to}\quad x_t + y_{st} \ge d_{st},\quad x, y \ge 0 .$$
+#
+# A `ScenarioSet` is just two arrays, `values[scenario, time, variable]` and `probabilities`.
+
+
+# %%
+def purchase(scenarios):
+    p, d = scenarios.probabilities, net_load(scenarios)
+    m = pyo.ConcreteModel()
+    m.S, m.T = pyo.RangeSet(0, len(p) - 1), pyo.RangeSet(0, 23)
+    m.x = pyo.Var(m.T, within=pyo.NonNegativeReals)
+    m.y = pyo.Var(m.S, m.T, within=pyo.NonNegativeReals)
+    m.meet = pyo.Constraint(m.S, m.T, rule=lambda m, s, t: m.x[t] + m.y[s, t] >= d[s, t])
+    shortfall = sum(p[s] * m.y[s, t] for s, t in m.y)
+    m.cost = pyo.Objective(expr=60 * sum(m.x.values()) + 200 * shortfall)
+    solve_pyomo(m)
+    return np.array([m.x[t].value for t in m.T])
+
+
+# %% [markdown]
+# Each purchase then has to face all the scenarios. Its *regret* is what it costs there beyond the
+# best purchase, which this small problem lets us find. It is a newsvendor problem, whose answer is
+# the $1 - 60/200$ quantile of net load.
+
+
+# %% tags=["nbval-ignore-output"]
+def costs(x, scenarios):
+    return 60 * x.sum() + 200 * np.maximum(net_load(scenarios) - x, 0).sum(axis=1)
+
+
+def expected_cost(x):
+    return full.probabilities @ costs(x, full)
+
+
+best = expected_cost(purchase(full))
+assert np.isclose(best, expected_cost(np.quantile(net, 0.7, axis=0, method="inverted_cdf")))
+sets = {"the mean path alone": full.mean()} | {name: x.scenarios for name, x in options.items()}
+regret = pd.Series(
+    {name: 100 * (expected_cost(purchase(x)) / best - 1) for name, x in sets.items()}
+)
+assert not AS_WRITTEN or regret.iloc[1:].max() < regret.iloc[0] / 2
+regret.round(2).to_frame("regret (%)")
+
+# %% [markdown]
+# Every reduced set has less than half the regret of planning for the average day.
+#
+# (own-pypsa)=
+# ### Into a PyPSA stochastic network
+#
+# PyPSA takes the probabilities in `set_scenarios`, and then a time series for each scenario and
+# component. We ask it how much gas capacity to hire for the day, at 200 \$/MW, when the fallback
+# is imports at 300 \$/MWh.
+
+# %%
+for library in ("pypsa", "linopy"):
+    logging.getLogger(library).setLevel(logging.ERROR)
+pypsa.options.general.allow_network_requests = False
+
+chosen = options["forward, then swaps"].scenarios
+with warnings.catch_warnings(action="ignore", category=FutureWarning):
+    network = pypsa.Network(snapshots=list(chosen.times))
+    network.add("Bus", "Victoria")
+    network.add("Load", "demand", bus="Victoria")
+    add = {"class_name": "Generator", "bus": "Victoria"}
+    network.add(name="wind", p_nom=WIND_MW, **add)
+    network.add(name="gas", p_nom_extendable=True, capital_cost=200, marginal_cost=60, **add)
+    network.add(name="imports", p_nom=20_000, marginal_cost=300, **add)
+
+    network.set_scenarios(dict(zip(chosen.names, chosen.probabilities, strict=True)))
+    for name, path in zip(chosen.names, chosen.values, strict=True):
+        network.loads_t.p_set[name, "demand"] = path[:, 0]
+        network.generators_t.p_max_pu[name, "wind"] = path[:, 1]
+    status = network.optimize(solver_name="highs", log_to_console=False, progress=False)
+
+# %% [markdown]
+# We can check its answer without a solver. The cost is piecewise linear in the capacity, so the
+# best capacity is one of the net loads.
+
+# %% tags=["nbval-ignore-output"]
+d = np.maximum(net_load(chosen), 0)
+by_hand = min(
+    200 * size + chosen.probabilities @ (60 * d + 240 * np.maximum(d - size, 0)).sum(axis=1)
+    for size in d.ravel()
+)
+assert status == ("ok", "optimal") and np.isclose(network.objective, by_hand, rtol=1e-6)
+gas = network.generators["p_nom_opt"].xs("gas", level="name").iloc[0]
+print(f"Hire {gas:,.0f} MW of gas, for an expected cost of ${network.objective / 1e6:.2f} million")
+
+# %% [markdown]
+# ### Save the reduced set
+#
+# `to_csv` writes a long table, which a spreadsheet opens and `read_scenarios` reads back exactly.
+
+# %%
+chosen.to_csv(folder / "reduced.csv")
+again = read_scenarios(folder / "reduced.csv")
+assert np.array_equal(again.values, chosen.values) and again.names == chosen.names
+assert np.array_equal(again.probabilities, chosen.probabilities)
+print(*(folder / "reduced.csv").read_text(encoding="utf-8-sig").splitlines()[:3], sep="\n")
+scratch.cleanup()
+
+# %% [markdown]
+# ## Exercises
+#
+# ```{exercise}
+# :label: ex-own-scale
+# Reduce the set again with no `scale`. Which variable decides the picks, and what happens to the
+# regret?
+# ```
+#
+# ```{solution-start} ex-own-scale
+# :class: dropdown
+# ```
+# The picks are exactly those made from the load alone, although most of the uncertainty is in the
+# wind.
+
+# %% tags=["nbval-ignore-output"]
+unscaled = reduction.fast_forward(full, N_KEPT)
+load_only = reduction.fast_forward(ScenarioSet(full.values[:, :, 0]), N_KEPT)
+loss = 100 * (expected_cost(purchase(unscaled.scenarios)) / best - 1)
+if AS_WRITTEN:
+    assert list(unscaled.indices) == list(load_only.indices) and loss > regret["forward"]
+    assert (
+        WIND_MW * full.values[:, :, 1].std(axis=0).mean() > full.values[:, :, 0].std(axis=0).mean()
+    )
+print(f"Regret: {loss:.2f} % unscaled, {regret['forward']:.2f} % scaled")
+
+# %% [markdown]
+# ```{solution-end}
+# ```
+#
+# ```{exercise}
+# :label: ex-own-decision
+# `reduction.decision_driven` needs only a function that solves your problem and one that costs a
+# decision in each scenario. You have written both. Does it beat forward selection?
+# ```
+#
+# ```{solution-start} ex-own-decision
+# :class: dropdown
+# ```
+
+# %% tags=["nbval-ignore-output"]
+tailored = reduction.decision_driven(full, N_KEPT, purchase, costs)
+loss = 100 * (expected_cost(purchase(tailored.scenarios)) / best - 1)
+assert not AS_WRITTEN or loss < regret["forward"]
+print(f"Regret: {loss:.2f} % decision-driven, {regret['forward']:.2f} % forward")
+
+# %% [markdown]
+# It does, at the price of solving the small problem many times.
+# ```{solution-end}
+# ```

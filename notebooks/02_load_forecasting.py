@@ -1,0 +1,1106 @@
+# %% [markdown]
+# (load-forecasting)=
+# # Tomorrow's load, and how wrong it may be
+#
+# An operator commits power plants a day ahead, so they need tomorrow's load hour by hour, and a
+# set of scenarios for how it may differ. Chapter 3 of {cite:t}`feng2014` builds both from the
+# weather, using *epi-splines*. We rebuild it on the same data: New England's eight zones,
+# trained on April 2009 to March 2011 and tested on the next twelve months.
+#
+# - **You will learn** how to fit curves and densities by optimisation, how to compare forecasts
+#   fairly, and how to turn forecast errors into scenarios and score them.
+# - **You need** linear programming, least squares, and the ISO New England data (24 MB, downloaded
+#   on first use).
+# - **Running time:** two to three minutes.
+#
+# ```{important}
+# The paper used day-ahead weather *forecasts*, which are not public. We use *observed* weather,
+# which flatters every model. {ref}`load-noise` measures by how much.
+# ```
+
+# %%
+import inspect
+from functools import partial
+
+import matplotlib.pyplot as plt
+import numpy as np
+import pandas as pd
+import statsmodels.api as sm
+from IPython.display import Code
+from lightgbm import LGBMRegressor
+from myst_nb import glue
+from pandas.tseries.holiday import USFederalHolidayCalendar
+from scipy import signal, stats
+from sklearn.linear_model import Ridge
+
+from scenlib import datasets, epispline, generation, load, plots
+from scenlib.solver import solve_pyomo
+
+plots.style()
+COLOURS = plots.COLOURS
+pd.set_option("display.max_columns", 20)
+
+# %% [markdown]
+# Change these and run the chapter again. Checks on the findings apply only to the paper's setting.
+
+# %% tags=["parameters"]
+ZONE = "CT"  # shown in the figures: CT, ME, NH, NEMASSBOST, RI, SEMASS, VT or WCMASS
+NORM = 1  # of the errors that the splines minimise: 1, 2 or np.inf
+MESH = 1  # hours between knots
+SEGMENTS = 3  # temperature ranges in each season
+
+AS_PAPER = (ZONE, NORM, MESH, SEGMENTS) == ("CT", 1, 1, 3)
+
+# %% [markdown]
+# (load-data)=
+# ## The data
+#
+# Each zone reports hourly load in MW, with temperature and dew point (a measure of humidity) in
+# °F. Like the paper, we leave out three spells of storm outages.
+
+# %%
+ZONES, SYSTEM = list(datasets.printed("3.2").index), "ISONE CA"
+SEASONS, HOURS = list(datasets.printed("3.1").index), np.arange(1, 25)
+SPELLS = [("2010-02-05", "2010-02-07"), ("2011-08-28", "2011-08-31"), ("2011-10-27", "2011-11-04")]
+OUTAGES = [day for spell in SPELLS for day in pd.date_range(*spell)]
+
+data = {zone: datasets.isone(zone) for zone in [*ZONES, SYSTEM]}
+kept = {zone: frame[~frame.index.normalize().isin(OUTAGES)] for zone, frame in data.items()}
+train = {zone: frame.loc["2009-04":"2011-03"] for zone, frame in kept.items()}
+test = {zone: frame.loc["2011-04":"2012-03"] for zone, frame in kept.items()}
+past = train[ZONE]
+past.head(3)
+
+# %% [markdown]
+# The reports give every day 24 rows. The hour that the clocks skip in March has a load of zero,
+# and the one they repeat in November holds two hours' energy. The reader mends both, and says so.
+
+# %%
+print(*(note for note in data[ZONE].attrs["repairs"] if note.startswith("2011")), sep="\n")
+
+
+# %% tags=["hide-input"]
+def by_day(series):
+    """A table with a row for each day and a column for each hour, 1 to 24."""
+    return pd.DataFrame(series.to_numpy().reshape(-1, 24), series.index[::24], HOURS)
+
+
+def keep(**numbers):
+    """Store rounded results for the book's text to quote."""
+    for name, value in numbers.items():
+        glue(f"load_{name}", round(float(value), 2), display=False)
+
+
+nh = data["NH"]["load"].resample("D").mean()
+weekly_change = 100 * (nh / nh.shift(7) - 1).loc["2010-02"]
+assert weekly_change.idxmin() == pd.Timestamp("2010-02-26")
+assert weekly_change.loc["2010-02-05":"2010-02-07"].min() > weekly_change.min() / 2
+keep(nh_drop=-weekly_change.min())
+
+# %% [markdown]
+# The paper's first spell, 5 to 7 February 2010, may be a misprint for the 25th to the 27th. It was
+# on the 26th that New Hampshire's load fell {glue:text}`load_nh_drop:.0f` % below the week
+# before. We keep the printed dates.
+#
+# (load-seasons)=
+# ## Sorting the days
+#
+# Load rises in the cold and in the heat, so no one line relates it to temperature. The paper's
+# answer is to sort days into groups within which a line will do. All of it is learned from the
+# training years alone.
+#
+# ### Seasons
+#
+# Fit a line to each month, and cluster the twelve slopes by k-means.
+
+# %%
+slopes, learned = load.monthly_slopes(past), load.learn_seasons(past, n=3)
+groups = pd.Series(list(learned.values()), slopes.index)
+months = {name: list(members.index) for name, members in groups.groupby(groups)}
+if AS_PAPER:
+    assert list(months.values()) == [[1, 2, 3, 12], [4, 5, 10, 11], [6, 7, 8, 9]]
+months
+
+# %% tags=["hide-input"] mystnb={"figure": {"caption": "Load against temperature in each month of the training years, coloured by learned season (the paper's Figure 3.1).", "name": "fig-3-1"}, "image": {"alt": "Twelve scatter plots. Load falls with temperature in winter and rises steeply in summer."}}
+fig, axes = plt.subplots(2, 6, figsize=(8, 3.8), sharex=True, sharey=True)
+for ax, (month, hours) in zip(axes.flat, past.groupby(past.index.month), strict=True):
+    t, colour = hours["temperature"], f"C{[0, 2, 3][int(groups[month][-1]) - 1]}"
+    ax.plot(t, hours["load"], ".", ms=1, alpha=0.4, color=colour)
+    ends = np.array([t.min(), t.max()])
+    ax.plot(ends, hours["load"].mean() + slopes[month] * (ends - t.mean()), color="black")
+    ax.set_title(f"{hours.index[0]:%b}: {slopes[month]:+.0f} MW/°F", fontsize=8.5)
+fig.supxlabel("temperature (°F)", fontsize=9.5)
+fig.supylabel("load (MW)", fontsize=9.5)
+plt.show()
+
+# %% [markdown]
+# These are the paper's three groups: heating, cooling, and the mild months between. It then splits
+# the mild group in two and moves some boundaries to mid-month, by trial. We adopt the result, its
+# Table 3.1, which is the default for a model's `seasons`.
+
+# %%
+season = load.season_of(past.index)
+datasets.printed("3.1")
+
+# %% [markdown]
+# (load-segments)=
+# ### Temperature segments
+#
+# A season still spans a wide range, so k-means on each day's mean temperature cuts it into cool,
+# moderate and warm *segments*. Fitting the paper's model, FWEp, does all this sorting for us.
+
+# %%
+SETTINGS = {"norm": NORM, "mesh": MESH, "segments": SEGMENTS}
+fwep = load.FWEp(**SETTINGS).fit(past)
+summer = [segment for segment in fwep.segments_ if segment.season == "summer"]
+hot = summer[-1]
+wednesdays = [(segment.days.dates.day_of_week == 2).sum() for segment in fwep.segments_]
+keep(fewest_wednesdays=min(wednesdays))
+
+# %% tags=["hide-input"] mystnb={"figure": {"caption": "Temperature through each summer day of the training years, by segment (Figure 3.2).", "name": "fig-3-2"}, "image": {"alt": "Daily temperature curves in three overlapping bands."}}
+fig, ax = plt.subplots()
+for segment, colour in zip(summer, plt.cm.cividis(np.linspace(0, 0.85, len(summer))), strict=True):
+    days = segment.days.temperature
+    ax.plot(HOURS, days.T, color=colour, alpha=0.25, lw=0.7)
+    ax.plot(HOURS, days.mean(axis=0), color=colour, lw=3, label=f"mean of {len(days)} days")
+ax.set(xlabel="hour ending", ylabel="temperature (°F)")
+ax.legend(reverse=True)
+plt.show()
+
+# %% [markdown]
+# (load-wednesdays)=
+# ### Every day a Wednesday
+#
+# Splitting each segment again by weekday would leave a handful of days for each model. But the
+# days of the week have much the same shape, at different levels.
+
+# %% tags=["hide-input"] mystnb={"figure": {"caption": "Average load by day of the week, as measured (top, Figure 3.3) and after the transformation to Wednesday (bottom).", "name": "fig-3-3"}, "image": {"alt": "Weekend curves lie below weekday ones; after the transformation the seven nearly coincide."}}
+fig, axes = plt.subplots(2, 4, figsize=(8, 4.4), sharex=True, sharey=True)
+weekend_gap = {}
+for column, name in zip(axes.T, SEASONS, strict=True):
+    own = [pd.DataFrame(s.days.load, s.days.dates) for s in fwep.segments_ if s.season == name]
+    for ax, days in zip(
+        column, (by_day(past["load"][season == name]), pd.concat(own)), strict=True
+    ):
+        means = days.groupby(days.index.day_of_week).mean().to_numpy()
+        weekend_gap[ax] = abs(means[5:].mean() / means[:5].mean() - 1)
+        lines = ax.plot(HOURS, means[:5].T, color="C6", lw=1)[:1]
+        lines += ax.plot(HOURS, means[5], "C1", HOURS, means[6], "C3")
+    column[0].set_title(name)
+    column[1].set_xlabel("hour ending")
+    assert not AS_PAPER or weekend_gap[column[1]] < weekend_gap[column[0]] / 3
+axes[0, 0].set_ylabel("load (MW)")
+axes[1, 0].set_ylabel("as Wednesday (MW)")
+fig.legend(lines, ["Monday to Friday", "Saturday", "Sunday"], loc="outside upper center", ncols=3)
+plt.show()
+
+# %% [markdown]
+# So the paper converts every day into a Wednesday, fits one model to them all, and converts its
+# forecasts back. Six public holidays count as Sundays.
+#
+# Let $l_j^h$ be the load on day $j$ in hour $h$, and $\tilde l_j^h$ the load that the same weather
+# would have brought on a Wednesday. For each type of day we seek a diagonal matrix $\Lambda$, one
+# factor an hour:
+#
+# $$\min_\Lambda \sum_j \lVert \tilde l_j - \Lambda l_j \rVert_1 . \tag{3.3}$$
+#
+# The best factor is a weighted median of the ratios $\tilde l_j^h / l_j^h$, and $\Lambda^{-1}$
+# undoes it.
+#
+# The paper gets $\tilde l$ from a model fitted to a segment's Wednesdays, but one of our segments
+# has only {glue:text}`load_fewest_wednesdays:.0f`. We estimate the weather's effect from all the
+# segment's days instead, and let a rare day type lean on its factors for the whole season.
+#
+# (load-humidity)=
+# ### Two more clues
+#
+# At a given summer temperature, muggier hours draw more power, so the dew point belongs in the
+# model. And load does not simply follow temperature through the day, for people keep hours of
+# their own.
+
+# %% tags=["hide-input"] mystnb={"figure": {"caption": "Load against dew point on summer weekdays from noon to 18:00, within narrow ranges of temperature (Figure 3.4).", "name": "fig-3-4"}, "image": {"alt": "Three scatter plots, in each of which load rises with dew point."}}
+afternoons = past[(season == "summer") & (past.index.day_of_week < 5)].between_time(
+    "12:00", "17:00"
+)
+fig, axes = plt.subplots(1, 3, figsize=(8, 2.8), sharex=True, sharey=True)
+links = []
+for ax, low in zip(axes, (72, 77, 82), strict=True):
+    hours = afternoons[afternoons["temperature"].between(low, low + 3)]
+    links.append(hours["load"].corr(hours["dew_point"]))
+    ax.plot(hours["dew_point"], hours["load"], ".", alpha=0.6)
+    ax.set(title=f"{low} to {low + 3} °F: correlation {links[-1]:.2f}", xlabel="dew point (°F)")
+axes[0].set_ylabel("load (MW)")
+assert not AS_PAPER or min(links) > 0.5
+keep(dew_correlation=min(links))
+plt.show()
+
+# %% tags=["hide-input"] mystnb={"figure": {"caption": "The average day in each season. Dots mark the peaks (Figure 3.5).", "name": "fig-3-5"}, "image": {"alt": "Temperature peaks in mid-afternoon in every season, while load peaks at other hours."}}
+fig, axes = plt.subplots(1, 2, figsize=(8, 3))
+average, peaks = past.groupby([season, past.index.hour + 1]).mean(), {}
+for ax, (name, unit) in zip(axes, {"temperature": "°F", "load": "MW"}.items(), strict=True):
+    for part in SEASONS:
+        curve = average.loc[part, name]
+        peaks[name, part] = curve.idxmax()
+        ax.plot(curve, "o-", markevery=[int(curve.argmax())], label=part)
+    ax.set(xlabel="hour ending", ylabel=f"{name} ({unit})")
+axes[1].legend()
+assert not AS_PAPER or all(peaks["load", part] != peaks["temperature", part] for part in SEASONS)
+plt.show()
+
+# %% [markdown]
+# (load-epispline)=
+# ## Epi-splines
+#
+# To fit an unknown smooth curve by linear programming, we need it to be linear in a few numbers.
+# An epi-spline {cite:p}`royset2014` cuts the axis at *knots* $r_0 = 0, r_1, \dots$, a *mesh*
+# $\delta$ apart, and takes the second derivative to be a constant $a_k$ on each interval (3.4).
+# Integrating twice gives, for $r$ in the $k$th interval,
+#
+# $$s'(r) = w_0 + \delta \sum_{i<k} a_i + (r - r_{k-1})\,a_k , \tag{3.5}$$
+#
+# $$s(r) = v_0 + w_0 r + \delta \sum_{i<k} \Big(r - r_i + \frac{\delta}{2}\Big) a_i
+#   + \frac12 (r - r_{k-1})^2 a_k . \tag{3.6}$$
+#
+# (The paper prints $r_{i-1}$ in the sum; its appendix A has it right.) At a knot this is
+# $s(r_k) = v_0 + w_0 r_k + \delta^2 \sum_{i \le k} (k - i + \tfrac12)\, a_i$, which is (3.7).
+#
+# So $s(r)$ is a row of known numbers times the vector $(v_0, w_0, a_1, a_2, \dots)$, and
+# `epispline.basis` returns that row.
+
+# %%
+knots, delta = np.arange(0, 25, 6), 6
+v0, w0, a = 2.0, -0.5, np.array([0.2, -0.15, 0.0, -0.1])
+coefficients = np.r_[v0, w0, a]
+
+k, i = 3, np.arange(1, 4)
+by_hand = v0 + w0 * knots[k] + delta**2 * np.sum((k - i + 0.5) * a[:k])  # (3.7)
+assert np.isclose(epispline.basis(knots[k], knots) @ coefficients, by_hand)
+
+# %% tags=["hide-input"] mystnb={"figure": {"caption": "Four constants, integrated twice, make a smooth curve.", "name": "fig-epispline"}, "image": {"alt": "A step function, the broken line that is its integral, and the smooth curve that is the integral of that."}}
+r = np.linspace(0, 24, 481)
+fig, axes = plt.subplots(1, 3, figsize=(8, 2.4))
+for ax, order, name in zip(axes, (2, 1, 0), ("curvature s″", "slope s′", "spline s"), strict=True):
+    ax.plot(r, epispline.basis(r, knots, derivative=order) @ coefficients)
+    ax.set(xlabel="r", ylabel=name, xticks=knots)
+plt.show()
+
+# %% [markdown]
+# (load-models)=
+# ## Three models and one linear program
+#
+# Let $t_j^h$ and $d_j^h$ be temperature and dew point. Within a segment, FWEp says
+#
+# $$l_j^h = s(h) + s_t(h)\, t_j^h + s_d(h)\, d_j^h + e_j^h , \tag{3.14}$$
+#
+# where $s$, $s_t$ and $s_d$ are epi-splines in the hour and $e$ is the error. The *fundamental
+# load* $s(h)$ is the part that owes nothing to the weather. The paper also writes weights $\mu_t$
+# and $\mu_d$, which the splines absorb.
+#
+# Two simpler models show what $s$ is worth. **WEp** drops it (3.8), and **AL** fixes it at the
+# segment's average load {cite:p}`feng2014load`.
+#
+# Minimising $\sum |e_j^h|$ is a linear program: bound each error from both sides by a variable
+# $\varepsilon_j^h$, and minimise their sum. Here it is in Pyomo, with $\gamma = 1/\delta$.
+
+# %% tags=["remove-input"]
+Code(inspect.getsource(load.fwep_model), language="python")
+
+# %% [markdown]
+# `FWEp.fit` hands the solver this program's dual, which has a constraint for each coefficient
+# rather than two for each observation. On the hottest segment the two reach the same objective.
+
+# %%
+printed_lp = solve_pyomo(load.fwep_model(hot.days.load, hot.days.weather))
+fast = np.abs(hot.days.load - hot.curve(hot.days.weather)).sum()
+assert not AS_PAPER or np.isclose(fast, printed_lp.objective, rtol=1e-6)
+print(f"Sum of absolute errors: {printed_lp.objective:,.0f} MW in Pyomo, {fast:,.0f} MW by FWEp")
+
+# %% [markdown]
+# (load-mesh)=
+# ### What does the mesh do?
+#
+# With a knot every hour a spline has 26 coefficients and is only ever read at 24 points, so it can
+# take *any* 24 values. The fit then falls apart into 24 separate regressions, and nothing is
+# smoothed. Only a coarser mesh, or a bound $|a_k| \le \kappa$ on the curvature, ties the hours
+# together.
+#
+# We judge a forecast $\hat l$ by its mean absolute percentage error (MAPE), the average of
+# $100\,|\hat l - l| / l$.
+
+
+# %%
+def percent_errors(forecast, frame):
+    return 100 * (forecast / frame["load"] - 1).abs()
+
+
+assert np.linalg.matrix_rank(epispline.basis(HOURS, np.arange(25))) == 24
+shapes = {f"mesh {hours} h": {"mesh": hours} for hours in (1, 2, 4, 8, 12)}
+shapes |= {f"κ = {bound}": {"curvature": bound} for bound in (0.02, 0.005)}
+shaped = {name: load.FWEp(**options).fit(past) for name, options in shapes.items()}
+by_shape = pd.Series(
+    {name: percent_errors(m.predict(test[ZONE]), test[ZONE]).mean() for name, m in shaped.items()}
+)
+if AS_PAPER:
+    assert abs(by_shape["mesh 2 h"] - by_shape["mesh 1 h"]) < 0.1
+    assert by_shape["mesh 12 h"] > by_shape["mesh 8 h"] > by_shape["mesh 1 h"] + 0.3
+by_shape.round(2).to_frame("test MAPE (%)").T
+
+# %% tags=["hide-input"] mystnb={"figure": {"caption": "The fitted load at average weather, and the effect of a degree, on the coldest winter days. The bound κ is a share of mean load per hour².", "name": "fig-mesh"}, "image": {"alt": "An hourly mesh gives a jagged temperature effect. An eight-hour mesh is smooth, but misses the afternoon dip and exaggerates the effect."}}
+fig, axes = plt.subplots(1, 2, figsize=(8, 3))
+for name in ("mesh 1 h", "mesh 4 h", "mesh 8 h", "κ = 0.005"):
+    cold = next(segment for segment in shaped[name].segments_ if segment.season == "winter")
+    axes[0].plot(HOURS, cold.curve(cold.days.weather.mean(axis=0)), label=name)
+    axes[1].plot(HOURS, cold.curve.slopes[:, 0])
+axes[0].set(xlabel="hour ending", ylabel="Wednesday load (MW)")
+axes[1].set(xlabel="hour ending", ylabel="$s_t(h)$ (MW/°F)")
+axes[0].legend()
+plt.show()
+
+# %% [markdown]
+# A two-hour mesh loses next to nothing, with about half the coefficients. At eight hours the spline
+# can no longer follow the morning ramp or the afternoon dip. The weather splines are then drafted
+# in to make up the shape, and stop describing the weather. A tight bound does the same harm.
+#
+# (load-norms)=
+# ### Which norm?
+#
+# Minimising squared errors ($L_2$) is least squares. Minimising the largest error ($L_\infty$) is
+# the same LP with a single $\varepsilon$. The paper reports that $L_1$ forecasts best.
+
+# %%
+SPLINES = {"WEp": load.WEp, "FWEp": load.FWEp, "AL": load.AverageLoad}
+by_norm = pd.DataFrame(index=["L1", "L2", "L∞"], columns=list(SPLINES), dtype=float)
+for name, model in SPLINES.items():
+    for label, norm in zip(by_norm.index, (1, 2, np.inf), strict=True):
+        forecast = model(norm=norm).fit(past).predict(test[ZONE])
+        by_norm.loc[label, name] = percent_errors(forecast, test[ZONE]).mean()
+if AS_PAPER:
+    assert (by_norm.idxmax() == "L∞").all()
+    assert abs(by_norm.loc["L1", "FWEp"] - by_norm.loc["L2", "FWEp"]) < 0.1
+keep(l1=by_norm.loc["L1", "FWEp"], l2=by_norm.loc["L2", "FWEp"], linf=by_norm.loc["L∞", "FWEp"])
+by_norm.round(2)
+
+# %% [markdown]
+# $L_\infty$ is the worst for every model, since one odd day decides the fit. For FWEp, $L_1$ and
+# $L_2$ are within a tenth of a point of each other.
+#
+# (load-multivariate)=
+# ### Splines in two and three variables
+#
+# FWEp adds the effects of heat and humidity, though each makes the other worse. Appendix B
+# proposes a spline in both, whose *mixed* derivative is also constant on each cell of a grid:
+#
+# $$\varpi(t, d) = s_1(t) + s_2(d) + \sum_{i,k} \alpha_{ik}\, c_i(t)\, c_k(d) , \tag{3.47}$$
+#
+# where $c_i(t)$ is the length of the $i$th interval that lies below $t$. With three variables
+# there is one such sum for each pair (3.53).
+#
+# The paper does not try it, so let us: $l = \psi(h) + \varpi(\cdot)$ on summer weekdays, by least
+# squares with a light ridge for the empty cells. Our third variable is the mean temperature of the
+# last 24 hours, since buildings store heat.
+
+# %%
+frame = kept[ZONE].assign(stored=data[ZONE]["temperature"].rolling(24).mean())
+frame = frame[(load.season_of(frame.index) == "summer") & (frame.index.day_of_week < 5)]
+known, unseen = frame.index.isin(past.index), frame.index.isin(test[ZONE].index)
+weather = frame[["temperature", "dew_point", "stored"]]
+weather = (weather - weather[known].mean()) / weather[known].std()
+psi = epispline.basis(frame.index.hour + 1, np.arange(0, 25, 2))
+
+by_width = {}
+for width in (1, 2, 3):
+    varpi = epispline.multivariate_basis(weather.iloc[:, :width], [np.linspace(-3, 3, 4)] * width)
+    design = np.hstack([psi, varpi])
+    fit = Ridge(alpha=1.0).fit(design[known], frame["load"][known])
+    name = ", ".join(weather.columns[:width])
+    by_width[name] = percent_errors(fit.predict(design[unseen]), frame[unseen]).mean()
+assert not AS_PAPER or pd.Series(by_width).is_monotonic_decreasing
+pd.Series(by_width).round(2).to_frame("test MAPE (%)")
+
+# %% [markdown]
+# Each variable helps. We will put stored heat to work at the end of the chapter.
+#
+# (load-tables)=
+# ## The test year
+#
+# The paper sets its models against two polynomial regressions on temperature.
+#
+# - **Hong** {cite:p}`hong2011`, (3.21): a linear trend, a level for each weekday and hour, a cubic
+#   for each month and a cubic for each hour.
+# - **C&S** {cite:p}`charlton2014`, (3.22): a quadratic for each season, hour and kind of day,
+#   whose coefficients drift with the date and with the day of the season.
+#
+# None of the five reads any load from the test year.
+
+# %%
+MODELS = {name: partial(model, **SETTINGS) for name, model in SPLINES.items()}
+MODELS |= {"Hong": load.Hong, "C&S": load.CharltonSingleton}
+RIVALS = ["FWEp", "Hong", "C&S"]
+
+forecasts, errors = {}, {}
+for zone in [*ZONES, SYSTEM]:
+    for name, model in MODELS.items():
+        forecasts[name, zone] = model().fit(train[zone]).predict(test[zone])
+        errors[name, zone] = percent_errors(forecasts[name, zone], test[zone])
+errors = pd.DataFrame(errors).drop(columns=SYSTEM, level=1)
+test_season = load.season_of(errors.index)
+mape, yearly = errors.groupby(test_season).mean(), errors.mean().groupby(level=0).mean()
+assert not AS_PAPER or yearly["FWEp"] <= 3.4
+yearly[list(MODELS)].round(2).to_frame("MAPE (%), mean of the zones").T
+
+
+# %% tags=["hide-input"]
+def beside(table, names):
+    """Our MAPEs by season and zone, each followed by the paper's in brackets."""
+    printed, cells = datasets.printed(table), {}
+    for part in SEASONS:
+        for name in names:
+            pair = pd.DataFrame({"ours": mape.loc[part, name], "paper": printed[f"{part} {name}"]})
+            pair = pair.loc[ZONES]
+            pair.loc["mean"] = pair.mean()
+            cells[part, name] = pair.apply(lambda x: f"{x.ours:.1f} ({x.paper:.1f})", axis=1)
+    return pd.DataFrame(cells).T
+
+
+keep(**{name.lower().replace("&", ""): value for name, value in yearly.items()})
+
+# %% [markdown]
+# (table-3-2)=
+# ### Is the fundamental load needed?
+#
+# Table 3.2: MAPE in per cent, ours first and the paper's in brackets.
+
+# %%
+seasonal = mape.T.groupby(level=0).mean()[SEASONS]
+if AS_PAPER:
+    assert (seasonal.loc[list(SPLINES)].idxmin() == "FWEp").all()
+    assert seasonal.loc["AL", "summer"] > seasonal.loc["WEp", "summer"]
+beside("3.2", SPLINES)
+
+# %% [markdown]
+# It is. Averaged over the zones FWEp wins every season, and the rivals fail where the paper's do.
+# WEp must pass through zero load at 0 °F, which is hopeless in winter. AL has no free intercept
+# either, so it cannot follow a hot summer day.
+#
+# (table-3-3)=
+# ### Does FWEp beat the benchmarks?
+#
+# Table 3.3, in the same form.
+
+# %%
+beside("3.3", RIVALS)
+
+# %% [markdown]
+# (table-3-4)=
+# Table 3.4 gives the root mean square error in MW, which punishes large misses. The paper's (3.23)
+# subtracts the number of parameters from the number of hours. That correction belongs to training
+# errors, so we leave it out.
+
+# %%
+misses = pd.DataFrame({key: test[key[1]]["load"] - value for key, value in forecasts.items()})
+rmse = (misses**2).mean().pow(0.5).unstack(level=0).loc[ZONES, RIVALS]
+wins = [(table.idxmin(axis=1) == "FWEp").sum() for table in (rmse, datasets.printed("3.4"))]
+keep(rmse_wins=wins[0], rmse_wins_printed=wins[1])
+pd.concat({"ours": rmse, "paper": datasets.printed("3.4")}, axis=1).round().astype(int)
+
+# %% [markdown]
+# FWEp has the lowest in {glue:text}`load_rmse_wins:.0f` zones here, and in
+# {glue:text}`load_rmse_wins_printed:.0f` in the paper.
+#
+# (load-paired)=
+# ### Which differences are real?
+#
+# The eight zones share their weather, and so do neighbouring hours and days. They are far from
+# independent trials. So we take one number a day, a rival's MAPE less FWEp's, averaged over the
+# zones, and test whether its mean is zero. Newey–West standard errors allow for a week of
+# correlation; this is the Diebold–Mariano test.
+
+
+# %%
+def paired(hourly):
+    """The mean of a difference in errors, with a 95 % interval and a p-value, over days."""
+    days = by_day(hourly).mean(axis=1).to_numpy()
+    fit = sm.OLS(days, np.ones(len(days))).fit(cov_type="HAC", cov_kwds={"maxlags": 7})
+    return {"lead": fit.params[0], "±": 1.96 * fit.bse[0], "p": fit.pvalues[0]}
+
+
+leads = {}
+for name in ("WEp", "AL", "Hong", "C&S"):
+    lead = (errors[name] - errors["FWEp"]).mean(axis=1)
+    leads[name] = {part: paired(lead[test_season == part]) for part in SEASONS}
+    leads[name]["year"] = paired(lead)
+leads = pd.concat({name: pd.DataFrame(rows).T for name, rows in leads.items()}, axis=1)
+clear = (leads.xs("p", axis=1, level=1) < 0.05) & (leads.xs("lead", axis=1, level=1) > 0)
+if AS_PAPER:
+    assert clear.loc["year"].all() and clear["C&S"].all()
+    assert list(clear["Hong"]) == [False, False, True, True, True]
+    assert leads["C&S", "lead"].idxmax() == "summer"
+    printed = datasets.printed("3.2").filter(like="FWEp").mean().to_numpy()
+    assert list(seasonal.loc["FWEp"] > printed) == [False, True, False, False]
+leads.round(2)
+
+# %% [markdown]
+# A positive lead, in points of MAPE, favours FWEp; ± gives the 95 % interval. So which of the
+# paper's findings hold?
+#
+# - **FWEp beats WEp, AL and both benchmarks over the year.** This holds, with p under 0.05.
+# - **Its advantage is clearest in summer.** Against C&S, yes. Against Hong the summer lead is
+#   within the noise, as is the spring one.
+# - **It is a little worse in fall.** Not here: it leads both benchmarks clearly, in winter too.
+#
+# Our FWEp is worse than the printed one in summer and better in the other seasons. We cannot tell
+# how much of that comes from the weather data and how much from details that the paper omits.
+#
+# (load-shape)=
+# ### The shape of the errors
+#
+# Scenarios will be built from errors, so their spread and bias matter as much as their size. An
+# error here is actual load less the forecast.
+
+
+# %% tags=["hide-input"] mystnb={"figure": {"caption": "Test errors by hour in the chosen zone, a row for each season (Figures 3.6 to 3.9). Boxes span the quartiles, and whiskers the 5th to 95th percentiles.", "name": "fig-3-6"}, "image": {"alt": "Twelve panels of hourly box plots. Errors are widest on summer afternoons, and the benchmarks' boxes often lie off zero."}}
+def boxes(ax, table, name):
+    style = {"facecolor": COLOURS[name], "linewidth": 0}
+    ax.boxplot(table, whis=(5, 95), showfliers=False, showcaps=False, patch_artist=True, widths=0.7,
+               boxprops=style, medianprops={"color": "black"}, whiskerprops={"color": COLOURS[name]})  # fmt: skip
+    ax.axhline(0, color="black", lw=0.6)
+    ax.set_xticks([1, 6, 12, 18, 24], [1, 6, 12, 18, 24])
+
+
+fig, axes = plt.subplots(4, 3, figsize=(8, 7.5), sharey="row")
+shape = {}
+for row, part in zip(axes, SEASONS, strict=True):
+    for ax, name in zip(row, RIVALS, strict=True):
+        table = by_day(misses[name, ZONE][test_season == part])
+        boxes(ax, table, name)
+        ax.set_title(f"{name}, {part}")
+        quartiles = table.loc[:, 10:21].quantile([0.25, 0.5, 0.75]).to_numpy()
+        shape["bias", name, part] = np.abs(quartiles[1]).mean()
+        shape["box height", name, part] = (quartiles[2] - quartiles[0]).mean()
+    row[0].set_ylabel("error (MW)")
+fig.supxlabel("hour ending", fontsize=9.5)
+plt.show()
+
+# %% [markdown]
+# The paper's claims concern hours 10 to 21, when load is high. For those hours, here are the
+# average distance of the median from zero and the average height of the box, in MW.
+
+# %%
+shape = pd.Series(shape).unstack(level=[0, 1]).loc[SEASONS, (["bias", "box height"], RIVALS)]
+least_biased, narrowest = (shape[x].idxmin(axis=1) == "FWEp" for x in ("bias", "box height"))
+if AS_PAPER:
+    assert list(least_biased) == [True, True, False, True]
+    assert list(narrowest) == [True, True, True, False]
+keep(least_biased=least_biased.sum(), narrowest=narrowest.sum())
+shape.round().astype(int)
+
+# %% [markdown]
+# The claims largely hold. FWEp is the least biased except in fall, and has the narrowest boxes
+# except in winter.
+#
+# Next, the whole system. Besides the errors, the paper asks whether forecasts rise and fall within
+# a day as real load does. Its *intraday autocorrelation* at lag $\kappa$ pairs only hours of the
+# same day:
+#
+# $$\rho_\kappa = \frac{\sum_j \sum_{h=1}^{24-\kappa} (l_j^h - \bar l)(l_j^{h+\kappa} - \bar l)}
+#   {\sum_j \sum_{h=1}^{24} (l_j^h - \bar l)^2} . \tag{3.24}$$
+
+
+# %%
+def intraday_acf(series):
+    x = by_day(series - series.mean()).to_numpy()
+    return pd.Series({lag: (x[:, :-lag] * x[:, lag:]).sum() / (x**2).sum() for lag in range(1, 24)})
+
+
+acf = pd.DataFrame({name: intraday_acf(forecasts[name, SYSTEM]) for name in RIVALS})
+acf["actual"] = intraday_acf(test[SYSTEM]["load"])
+acf_gap = acf[RIVALS].sub(acf["actual"], axis=0).abs().max()
+system_misses = misses.xs(SYSTEM, axis=1, level=1)[RIVALS]
+system_bias = system_misses.median()
+system_box = system_misses.quantile(0.75) - system_misses.quantile(0.25)
+if AS_PAPER:
+    assert acf_gap.max() < 0.05 and system_box.idxmin() == system_bias.abs().idxmin() == "FWEp"
+keep(acf_gap=acf_gap.max(), bias_fwep=system_bias["FWEp"], bias_hong=system_bias["Hong"])
+keep(bias_cs=system_bias["C&S"])
+pd.DataFrame({"median error (MW)": system_bias, "box height (MW)": system_box}).round().astype(int)
+
+# %% tags=["hide-input"] mystnb={"figure": {"caption": "Test errors by hour for the whole system (Figure 3.10).", "name": "fig-3-10"}, "image": {"alt": "Hourly box plots of errors for FWEp, Hong and C&S."}}
+fig, axes = plt.subplots(1, 3, figsize=(8, 2.8), sharey=True)
+for ax, name in zip(axes, RIVALS, strict=True):
+    boxes(ax, by_day(system_misses[name]), name)
+    ax.set(title=name, xlabel="hour ending")
+axes[0].set_ylabel("error (MW)")
+plt.show()
+
+# %% tags=["hide-input"] mystnb={"figure": {"caption": "Intraday autocorrelation of the system's load and of its forecasts (Figure 3.11).", "name": "fig-3-11"}, "image": {"alt": "Four nearly identical curves that fall from 0.9 to about zero by lag 10."}}
+fig, ax = plt.subplots(figsize=(7.5, 2.8))
+for name, curve in acf.items():
+    ax.plot(curve, "o" if name == "actual" else "-", color=COLOURS[name], label=name)
+ax.set(xlabel="lag κ (hours)", ylabel="autocorrelation")
+ax.legend()
+plt.show()
+
+# %% tags=["hide-input"] mystnb={"figure": {"caption": "Mean absolute error by hour for the whole system, with hours 10 to 21 shaded (Figure 3.12).", "name": "fig-3-12"}, "image": {"alt": "Hourly error curves of three models in four seasons."}}
+fig, axes = plt.subplots(1, 4, figsize=(8, 2.9), sharey=True)
+hourly = system_misses.abs().groupby([test_season, system_misses.index.hour + 1]).mean()
+for ax, part in zip(axes, SEASONS, strict=True):
+    ax.axvspan(10, 21, color="0.93")
+    for name in RIVALS:
+        ax.plot(hourly.loc[part, name], color=COLOURS[name], label=name)
+    ax.set(title=part, xlabel="hour ending")
+axes[0].set(ylabel="mean absolute error (MW)", ylim=0)
+axes[0].legend()
+daytime_best = {part: hourly.loc[part].loc[10:21].mean().idxmin() for part in SEASONS}
+dusk = hourly.loc["winter"].loc[17:19].mean()
+assert not AS_PAPER or (set(daytime_best.values()) == {"FWEp"} and dusk["FWEp"] > dusk["Hong"])
+keep(daytime_wins=list(daytime_best.values()).count("FWEp"))
+plt.show()
+
+# %% [markdown]
+# All three models keep the autocorrelation to within {glue:text}`load_acf_gap`, as the paper
+# found, so it does not tell them apart. FWEp's errors are the narrowest and best centred, and
+# in every season the smallest on average over hours 10 to 21.
+#
+# Even its weak spot is the paper's: it loses to Hong from hour 17 to 19 in winter. The likely cause
+# is that dusk moves by hours between December and March, while $s(h)$ stays put.
+#
+# (load-noise)=
+# ### What if the weather is only forecast?
+#
+# We add **synthetic** error to both weather series, in training and in testing. It is Gaussian,
+# and lingers from hour to hour with correlation 0.9, as a mistimed front would. We take a standard
+# deviation of 2.5 °F (a typical miss of 2 °F) as realistic, and 5 °F as poor.
+
+
+# %%
+def blur(frame, sigma, random):
+    shocks = random.normal(0, sigma * np.sqrt(1 - 0.9**2), (len(frame), 2))
+    blurred = frame.copy()
+    blurred[["temperature", "dew_point"]] += signal.lfilter([1], [1, -0.9], shocks, axis=0)
+    return blurred
+
+
+rows = [(0.0, 0, name, yearly[name]) for name in RIVALS]
+for sigma, seed in [(sigma, seed) for sigma in (2.5, 5.0) for seed in range(3)]:
+    random = np.random.default_rng(seed)
+    for zone in ZONES:
+        before, after = blur(train[zone], sigma, random), blur(test[zone], sigma, random)
+        for name in RIVALS:
+            forecast = MODELS[name]().fit(before).predict(after)
+            rows.append((sigma, seed, name, percent_errors(forecast, after).mean()))
+
+# %%
+noisy = pd.DataFrame(rows, columns=["σ (°F)", "seed", "model", "MAPE"])
+noisy = noisy.pivot_table("MAPE", ["σ (°F)", "seed"], "model")[RIVALS].groupby(level=0)
+summary = noisy.mean().assign(**{"range over seeds": (noisy.max() - noisy.min()).max(axis=1)})
+if AS_PAPER:
+    margins = summary[RIVALS].diff(axis=1).iloc[:, 1:]
+    assert margins.gt(summary["range over seeds"], axis=0).all(axis=None)
+    assert (summary[RIVALS].diff().iloc[1:] > 0).all(axis=None)
+    assert margins.loc[5.0, "Hong"] - margins.loc[0.0, "Hong"] > summary["range over seeds"].max()
+keep(noisy_fwep=summary.loc[2.5, "FWEp"])
+summary.round(2)
+
+# %% [markdown]
+# Every model suffers, and realistic error takes FWEp from {glue:text}`load_fwep:.2f` % to
+# {glue:text}`load_noisy_fwep:.2f` %. The ranking does not move, and FWEp's lead over Hong widens.
+# One caution: the dew point gives FWEp a second reading with independent error, whereas real
+# forecasts tend to miss both together.
+#
+# (load-density)=
+# ## The density of the errors
+#
+# A density must be positive, so write it as $f(x) = e^{-\varpi(x)}$ with $\varpi$ an epi-spline
+# {cite:p}`singham2013`. Given errors $e_1, \dots, e_n$ in $[\alpha, \beta]$, maximum likelihood
+# (3.25)–(3.29) asks for the least $\sum_j \varpi(e_j)$ such that $f$ integrates to 1.
+#
+# That constraint's multiplier is always $n$, so it can move into the objective:
+#
+# $$\min_\varpi\; \frac1n \sum_j \varpi(e_j) + \int_\alpha^\beta e^{-\varpi(x)}\,dx . \tag{3.30}$$
+#
+# This is convex in the spline's coefficients. Requiring $a_k \ge 0$ makes $\varpi$ convex, and so
+# gives $f$ a single peak. (As printed, (3.30) has the wrong sign on the integral and lacks the
+# $1/n$.)
+
+# %%
+noon = (hot.days.load - hot.curve(hot.days.weather))[:, 11]
+density = generation.fit_density(noon)
+free = generation.fit_density(noon, unimodal=False)
+
+thirds = np.linspace(0, 1, 4)
+cuts, centres = density.quantile(thirds), density.conditional_means(thirds)
+x = np.linspace(cuts[0], cuts[-1], 2001)
+assert np.isclose(np.trapezoid(density.pdf(x), x), 1, atol=1e-4)
+assert np.isclose(centres.mean(), noon.mean(), atol=0.05)
+
+# %% tags=["hide-input"] mystnb={"figure": {"caption": "Training errors at noon on the hottest days. The CDF cuts them into equally likely thirds, each with its conditional mean.", "name": "fig-density"}, "image": {"alt": "A histogram with two fitted densities, and an S-shaped cumulative curve cut into thirds."}}
+fig, (left, right) = plt.subplots(1, 2, figsize=(8, 3))
+left.hist(noon, bins=15, density=True, color="0.85")
+left.plot(x, density.pdf(x), label="one peak")
+left.plot(x, free.pdf(x), "--", label="unconstrained")
+left.set(xlabel="error (MW)", ylabel="density (1/MW)")
+right.ecdf(noon, color="0.6", label="sample")
+right.plot(x, density.cdf(x), label="fitted")
+right.vlines(cuts[1:-1], 0, thirds[1:-1], color="black", ls=":", label="cuts")
+right.plot(centres, np.zeros(3), "C3^", ms=7, clip_on=False, label="conditional means")
+right.set(xlabel="error (MW)", ylabel="cumulative probability")
+left.legend()
+right.legend()
+plt.show()
+
+# %% [markdown]
+# (load-scenarios)=
+# ## From errors to scenarios
+#
+# Drawing each hour's error on its own would give absurdly jagged days. Section 3.6.2, after
+# {cite:t}`rios2013`, builds whole paths in six steps, within each segment:
+#
+# 1. Pick *partition hours* $H_i$, and fit a density to the errors at each.
+# 2. Cut each density into $K$ categories, such as low, middling and high.
+# 3. Put each training day into its category at each partition hour.
+# 4. Fit a load curve to each category's days. Between partition hours, blend the curves linearly:
+#    $\hat l^h = \frac{H_{i+1} - h}{H_{i+1} - H_i}\,\hat l_i^h
+#    + \frac{h - H_i}{H_{i+1} - H_i}\,\hat l_{i+1}^h$ (3.36).
+# 5. Cut the density of the errors that remain into intervals.
+# 6. Add each interval's conditional mean to the curve (3.38).
+#
+# The paper leaves the settings open. We use hours 0, 12 and 24, equally likely categories, and one
+# interval. One category at each of three hours makes a path, so $K = 2$ and $3$ give the 8 and 27
+# paths that the next chapter needs.
+#
+# A path's weight is how often its combination occurred, with half a day added so that none is
+# zero. A category of under 15 days is too small for a curve of its own, so it shifts the
+# segment's.
+
+# %%
+paper_model = MODELS["FWEp"]().fit(train[SYSTEM])
+actual = by_day(test[SYSTEM]["load"])
+paper_model.scenarios(test[SYSTEM], "2011-07-12", n=27)
+
+
+# %% tags=["hide-input"] mystnb={"figure": {"caption": "FWEp's 27 paths for the system on the 12th of three test months. The bands hold the central 50 % and 90 % of the weight.", "name": "fig-fans"}, "image": {"alt": "Narrow fans of paths around a daily load curve, with the actual load at times outside them."}}
+def fans(model, name, n):
+    fig, axes = plt.subplots(1, 3, figsize=(8, 3))
+    for ax, day in zip(
+        axes, pd.to_datetime(["2011-07-12", "2011-10-12", "2012-01-12"]), strict=True
+    ):
+        drawn = model.scenarios(test[SYSTEM], day, n)
+        paths, weights = drawn.values[:, :, 0] / 1000, drawn.probabilities
+        for band in ([0.05, 0.95], [0.25, 0.75]):
+            edges = np.quantile(paths, band, axis=0, weights=weights, method="inverted_cdf")
+            ax.fill_between(HOURS, *edges, color=COLOURS[name], alpha=0.25, lw=0)
+        lines = ax.plot(HOURS, paths.T, color=COLOURS[name], lw=0.3, alpha=0.5)[:1]
+        lines += ax.plot(actual.loc[day] / 1000, ".", color=COLOURS["actual"])
+        ax.set(title=f"{day:%d %B %Y}", xlabel="hour ending")
+    axes[0].set_ylabel("load (GW)")
+    fig.legend(lines, [f"{name} paths", "actual"], loc="outside upper center", ncols=2)
+
+
+fans(paper_model, "FWEp", 27)
+plt.show()
+
+# %% [markdown]
+# (load-scores)=
+# ### Are they any good?
+#
+# The paper does not score its scenarios. We use three standard measures, over the test year.
+#
+# - **Coverage:** the share of hours inside the central 90 % band. It should be 90 %.
+# - **CRPS:** $\mathbb E|X - y| - \frac12 \mathbb E|X - X'|$, for independent draws $X, X'$ from the
+#   scenarios and the outcome $y$. It rewards being close, and being honest about the spread. For a
+#   single path it is the absolute error.
+# - **Energy score:** the same with the Euclidean distance between whole days, so that the shape of
+#   a path counts too.
+
+
+# %%
+def assess(model, n):
+    """Each test day's scores, and each hour's share of weight below the actual load."""
+    scores, ranks = [], []
+    for day, outcome in actual.iterrows():
+        paths = model.scenarios(test[SYSTEM], day, n)
+        scores.append(load.score(paths, outcome))
+        ranks.append(paths.probabilities @ (paths.values[:, :, 0] < outcome.to_numpy()))
+    return pd.DataFrame(scores) * [100, 1, 1], np.clip(np.ravel(ranks), 0, 1)
+
+
+def score_table(assessed):
+    table = pd.DataFrame({name: scores.mean() for name, (scores, _) in assessed.items()}).T
+    return table.set_axis(["coverage (%)", "CRPS (MW)", "energy score (MW)"], axis=1)
+
+
+assessed = {f"FWEp, n = {n}": assess(paper_model, n) for n in (1, 8, 27)}
+scores = score_table(assessed)
+if AS_PAPER:
+    assert scores["energy score (MW)"].is_monotonic_decreasing
+    assert scores["coverage (%)"].max() < 65
+keep(coverage_8=scores.iloc[1, 0], coverage_27=scores.iloc[2, 0])
+scores.round().astype(int)
+
+
+# %% tags=["hide-input"] mystnb={"figure": {"caption": "Rank histograms: where the actual load fell among the scenarios. Well-calibrated scenarios would follow the dashed line.", "name": "fig-ranks"}, "image": {"alt": "Two spiky histograms whose end bars are the tallest."}}
+def rank_histograms(labels):
+    _, axes = plt.subplots(1, len(labels), figsize=(8, 2.6), sharey=True)
+    for ax, label in zip(axes, labels, strict=True):
+        ranks, colour = assessed[label][1], COLOURS[label.split(",")[0]]
+        shares = np.full(len(ranks), 100 / len(ranks))
+        ax.hist(ranks, np.linspace(-0.01, 1.01, 8), weights=shares, color=colour, rwidth=0.9)
+        ax.axhline(100 / 7, color="black", ls="--")
+        ax.set(title=label, xlabel="weight of the paths below the actual load")
+    axes[0].set_ylabel("share of hours (%)")
+
+
+rank_histograms(["FWEp, n = 8", "FWEp, n = 27"])
+plt.show()
+
+# %% [markdown]
+# More paths score better, but the fan is much too narrow: the 90 % band of 27 paths holds only
+# {glue:text}`load_coverage_27:.0f` % of the hours. Each path is a category's *mean*, so the tails
+# are averaged away. And the errors come from the very days that the model was fitted to, so they
+# know nothing of next year's drift. The inner spikes appear because the paths travel in $K$
+# bunches, with the actual load mostly between them.
+#
+# (load-error-paths)=
+# ### What the commitment chapter takes from here
+#
+# Divide each path by the day's forecast, average over a season's training days, and the result can
+# be applied to another system's forecast. That small table ships with the package.
+
+# %%
+days = by_day(paper_model.predict(train[SYSTEM]))
+days = days[load.season_of(days.index) == "spring"]
+ratios = [
+    paper_model.scenarios(train[SYSTEM], day, 8).values[:, :, 0] / forecast.to_numpy()
+    for day, forecast in days.iterrows()
+]
+shipped = datasets.load_error_paths("2020-04-20", n=8)
+assert not AS_PAPER or np.allclose(np.mean(ratios, axis=0), shipped.values[:, :, 0], atol=1e-3)
+print(f"Spring paths run from {shipped.values.min():.3f} to {shipped.values.max():.3f} × forecast")
+
+# %% [markdown]
+# (load-day-ahead)=
+# ## Beyond the paper: use this morning's load
+#
+# This section is not in the dissertation. When tomorrow's plan is drawn up, the operator knows the
+# load up to 10:00 today, which the paper's models ignore. `load.DayAhead` uses it, in two
+# regressions on log load $y$:
+#
+# $$y_j^h = \underbrace{\beta(h) \cdot x_j^h}_{\text{weather model}} + r_j^h , \qquad
+#   r_j^h = m_j^h + \underbrace{\gamma(h) \cdot (x_j^h, u_j^h)}_{\text{correction}} + e_j^h .$$
+#
+# - $x$ holds the day type, holidays and time of year; epi-splines of the temperature smoothed over
+#   0, 3, 12 and 48 hours, of its daily peak and of the dew point; and hints of sunshine, such as
+#   the day's temperature swing.
+# - $m$ is a slow average of the past residuals $r$. It follows the drift in load.
+# - $u$ holds the latest surprises $r - m$: this morning's, yesterday's, last week's, and those of
+#   recent days of the same kind.
+# - Each coefficient is an epi-spline in $h$ with a penalty on its curvature, so that neighbouring
+#   hours share what they learn.
+#
+# Every 28 days the coefficients are estimated again from the load known by then. All the settings
+# were chosen by validation inside the training years.
+#
+# For a rival with the same information, we give LightGBM, a gradient-boosting library, the
+# calendar, the weather and the known lags. It is fitted once, so we also show `DayAhead` with its
+# coefficients frozen.
+
+
+# %%
+def boosted(frame):
+    time, y = frame.index, np.log(frame["load"].mask(frame.index.normalize().isin(OUTAGES)))
+    x = frame[["temperature", "dew_point"]].assign(hour=time.hour, weekday=time.day_of_week)
+    x["day"], x["holiday"] = time.day_of_year, time.normalize().isin(HOLIDAYS)
+    for span in (3, 12, 48):
+        x[f"smooth_{span}"] = frame["temperature"].ewm(halflife=span).mean()
+    x["morning"] = y.where(time.hour == 9).groupby(time.date).transform("max").shift(24)
+    for name, series in {"load": y, "temperature": frame["temperature"]}.items():
+        x[f"{name}_latest"] = series.shift(24).where(time.hour < 10, series.shift(48))
+        x[f"{name}_2"], x[f"{name}_7"] = series.shift(48), series.shift(168)
+    model = LGBMRegressor(n_estimators=500, learning_rate=0.06, n_jobs=1, verbose=-1)
+    model.fit(x.loc[past.index], y[past.index])
+    return np.exp(model.predict(x.loc[errors.index]))
+
+
+HOLIDAYS = USFederalHolidayCalendar().holidays("2009", "2013", return_name=True)
+HOLIDAYS = HOLIDAYS.index[HOLIDAYS.str.contains("New Year|Memorial|^Indep|Labor|Thanks|Christmas")]
+
+# %%
+informed = {}
+for zone in ZONES:
+    model = load.DayAhead().fit(train[zone])
+    informed["DayAhead", zone] = percent_errors(model.predict(test[zone]), test[zone])
+    model.refit = None
+    informed["DayAhead, frozen", zone] = percent_errors(model.predict(test[zone]), test[zone])
+    informed["LightGBM", zone] = percent_errors(boosted(data[zone]), test[zone])
+    informed["FWEp (no past load)", zone] = errors["FWEp", zone]
+informed = pd.DataFrame(informed)
+
+# %% tags=["nbval-ignore-output"]
+table = informed.mean().unstack(sort=False)[ZONES]
+table["mean"] = table.mean(axis=1)
+lead = paired((informed["LightGBM"] - informed["DayAhead, frozen"]).mean(axis=1))
+assert table.loc["DayAhead", "mean"] <= 1.8
+assert lead["lead"] > lead["±"]
+keep(day_ahead=table.loc["DayAhead", "mean"], lightgbm=table.loc["LightGBM", "mean"])
+table.round(2)
+
+# %% [markdown]
+# The mean MAPE falls to {glue:text}`load_day_ahead:.2f` %, against
+# {glue:text}`load_lightgbm:.2f` % for LightGBM, which we did not tune. Even frozen, its lead passes
+# the paired test. The FWEp row is not like for like, since it reads no past load.
+#
+# ### Scenarios from honest errors
+#
+# `DayAhead` keeps only errors made on days that it had not seen: cross-validated ones from
+# training, then its real ones as they come in. It scales them to the size expected on such a day,
+# takes $n$ evenly spaced quantiles for each hour, and joins the hours in the rank order of $n$ past
+# days.
+
+# %%
+day_ahead = load.DayAhead().fit(train[SYSTEM])
+assessed["DayAhead, n = 27"] = assess(day_ahead, 27)
+scores = score_table(assessed)
+assert 87 <= scores.loc["DayAhead, n = 27", "coverage (%)"] <= 93
+assert (scores.loc["DayAhead, n = 27"] < scores.loc["FWEp, n = 27"]).iloc[1:].all()
+keep(day_ahead_coverage=scores.iloc[-1, 0])
+scores.iloc[2:].round().astype(int)
+
+# %% tags=["hide-input"] mystnb={"figure": {"caption": "DayAhead's 27 paths on the same three days.", "name": "fig-day-ahead-fans"}, "image": {"alt": "Fans of paths that follow the actual load closely."}}
+fans(day_ahead, "DayAhead", 27)
+plt.show()
+
+# %% tags=["hide-input"] mystnb={"figure": {"caption": "Rank histograms of the paper's scenarios and of DayAhead's.", "name": "fig-day-ahead-ranks"}, "image": {"alt": "A spiky histogram beside a nearly flat one."}}
+rank_histograms(["FWEp, n = 27", "DayAhead, n = 27"])
+plt.show()
+
+# %% [markdown]
+# The 90 % band now covers {glue:text}`load_day_ahead_coverage:.0f` % of the hours, and both scores
+# are better than the paper's procedure gives.
+#
+# ### Does it last?
+#
+# The data run nine months past the paper's test year. We carry on through them with no change of
+# settings, and with no outage removed, Hurricane Sandy's included.
+
+# %%
+onward, later = kept[SYSTEM].loc["2011-04":], slice("2012-04", None)
+lasting = {}
+for name, model in {"DayAhead": day_ahead, "FWEp (no past load)": paper_model}.items():
+    hourly = percent_errors(model.predict(onward), onward)
+    lasting[name] = {
+        "test year": hourly[:"2012-03"].mean(),
+        "April to December 2012": hourly[later].mean(),
+    }
+lasting = pd.DataFrame(lasting).T
+assert lasting.loc["DayAhead"].max() < 1.5
+lasting.round(2)
+
+# %% [markdown]
+# These are MAPEs for the whole system, where the zones' errors partly cancel. Remember that all of
+# them rest on observed weather.
+#
+# ## Exercises
+#
+# ```{exercise}
+# :label: ex-load-celsius
+# Convert the weather to °C, and fit FWEp and WEp without telling them. Which forecast changes, and
+# why?
+# ```
+#
+# ```{solution-start} ex-load-celsius
+# :class: dropdown
+# ```
+# A change of scale multiplies $t$ and adds a constant. FWEp's $s(h)$ absorbs the constant. WEp has
+# no such term, so it now insists on zero load at 0 °C. That is why it takes a `unit`.
+
+
+# %%
+def in_celsius(frame):
+    return frame.assign(**{x: (frame[x] - 32) / 1.8 for x in ("temperature", "dew_point")})
+
+
+for name in ("FWEp", "WEp"):
+    forecast = MODELS[name]().fit(in_celsius(past)).predict(in_celsius(test[ZONE]))
+    celsius, fahrenheit = percent_errors(forecast, test[ZONE]).mean(), errors[name, ZONE].mean()
+    assert not AS_PAPER or np.isclose(celsius, fahrenheit, atol=0.02) == (name == "FWEp")
+    print(f"{name}: MAPE {fahrenheit:.1f} % in °F, {celsius:.1f} % in °C")
+
+# %% [markdown]
+# ```{solution-end}
+# ```
+#
+# ```{exercise}
+# :label: ex-load-segments
+# Are three temperature segments the right number? Decide without touching the test year.
+# ```
+#
+# ```{solution-start} ex-load-segments
+# :class: dropdown
+# ```
+# Cross-validate on the training years. Hold out whole weeks, since neighbouring days are alike.
+
+# %%
+fold = (past.index - past.index[0]).days // 7 % 4
+validated = {}
+for count in (1, 2, 3, 5):
+    fits = [load.FWEp(segments=count).fit(past[fold != k]) for k in range(4)]
+    forecast = pd.concat([fit.predict(past[fold == k]) for k, fit in enumerate(fits)])
+    validated[count] = percent_errors(forecast, past).mean()
+assert not AS_PAPER or validated[1] - validated[3] > 3 * abs(validated[3] - validated[5])
+pd.Series(validated).rename_axis("segments").round(2).to_frame("MAPE (%)").T
+
+# %% [markdown]
+# Three are much better than one, and going on to five changes little.
+# ```{solution-end}
+# ```
+#
+# ```{exercise}
+# :label: ex-load-intervals
+# Steps 5 and 6 did almost nothing with one interval. Use three, for 81 paths. How much of the
+# missing coverage comes back?
+# ```
+#
+# ```{solution-start} ex-load-intervals
+# :class: dropdown
+# ```
+
+# %%
+covered = [
+    load.score(paper_model.scenarios(test[SYSTEM], day, 81, intervals=3), outcome)["coverage"]
+    for day, outcome in actual.iterrows()
+]
+one, three = scores.loc["FWEp, n = 27", "coverage (%)"], 100 * np.mean(covered)
+assert not AS_PAPER or (one + 90) / 2 < three < 87
+print(f"The 90 % band covers {one:.0f} % of hours with one interval, {three:.0f} % with three")
+
+# %% [markdown]
+# Much of it, but not all. Slicing restores the tails of the training errors, yet cannot show how
+# next year will differ.
+# ```{solution-end}
+# ```
+#
+# ```{exercise}
+# :label: ex-load-normal
+# Which familiar density is an exponential epi-spline with a single piece? Check your answer on a
+# sample.
+# ```
+#
+# ```{solution-start} ex-load-normal
+# :class: dropdown
+# ```
+# With one piece $\varpi$ is a parabola, so $f$ is a normal density cut off at the ends of the
+# support, and the curvature $a_1$ is $1/\sigma^2$.
+
+# %%
+sample = np.random.default_rng(0).normal(50, 10, 2000)
+single = generation.fit_density(sample, pieces=1)
+assert np.allclose(
+    single.cdf(sample), stats.norm(sample.mean(), sample.std()).cdf(sample), atol=1e-3
+)
+print(
+    f"σ from the curvature: {single.coefficients[2] ** -0.5:.1f}; of the sample: {sample.std():.1f}"
+)
+
+# %% [markdown]
+# ```{solution-end}
+# ```

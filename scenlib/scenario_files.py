@@ -3,21 +3,19 @@
 from __future__ import annotations
 
 import csv
-import os
 import re
-import shutil
 import warnings
 from collections.abc import Hashable, Sequence
 from datetime import date, datetime
 from os import PathLike
 from pathlib import Path
 from typing import Literal
-from uuid import uuid4
 
 import numpy as np
 import pandas as pd
 
 from scenlib import scenario_layouts as layouts
+from scenlib.saving import replacing
 from scenlib.scenarios import SUM_TOLERANCE, Floats, ScenarioSet, require_set, variable_names
 from scenlib.tables import MAX_BYTES, FileWarning, Table, key, read_tables
 
@@ -102,29 +100,20 @@ def write_scenarios(scenarios: ScenarioSet, path: str | PathLike[str]) -> None:
     variables = _texts(variable_names(scenarios))
     if scenarios.variables is not None:
         variables = [f"'{x}" if layouts.is_reserved(x) else x for x in variables]
-    draft = target.with_name(f".{uuid4().hex}.tmp")
-    try:
-        with draft.open("x", encoding="utf-8-sig", newline="") as file:
-            writer = csv.writer(file)
-            axes = ("scenario", scenarios.names), ("time", scenarios.times)
-            headings = [name if labels else f"{name}_index" for name, labels in axes]
-            writer.writerow([*headings, "probability", *variables])
-            weights = scenarios.probabilities.tolist()
-            for name, weight, values in zip(names, weights, scenarios.values, strict=True):
-                rows = zip(times, values.tolist(), strict=True)
-                writer.writerows([name, time, weight, *row] for time, row in rows)
-                if file.tell() > MAX_BYTES:
-                    raise ValueError(
-                        f"{scenarios} would pass the {MAX_BYTES / 1e6:,.0f} MB that "
-                        "read_scenarios accepts. Reduce it first, or use numpy.savez."
-                    )
-            file.flush()
-            os.fsync(file.fileno())
-        if target.exists():
-            shutil.copymode(target, draft)
-        draft.replace(target)
-    finally:
-        draft.unlink(missing_ok=True)
+    with replacing(target, "utf-8-sig") as file:
+        writer = csv.writer(file)
+        axes = ("scenario", scenarios.names), ("time", scenarios.times)
+        headings = [name if labels else f"{name}_index" for name, labels in axes]
+        writer.writerow([*headings, "probability", *variables])
+        weights = scenarios.probabilities.tolist()
+        for name, weight, values in zip(names, weights, scenarios.values, strict=True):
+            rows = zip(times, values.tolist(), strict=True)
+            writer.writerows([name, time, weight, *row] for time, row in rows)
+            if file.tell() > MAX_BYTES:
+                raise ValueError(
+                    f"{scenarios} would pass the {MAX_BYTES / 1e6:,.0f} MB that "
+                    "read_scenarios accepts. Reduce it first, or use numpy.savez."
+                )
 
 
 def _choose_sheet(tables: dict[str, Table], sheet: str | None) -> Table:

@@ -1,0 +1,28 @@
+format: jb-book
+root: book/intro
+parts:
+  - caption: Chapters
+    chapters:
+      - file: notebooks/00_primer
+      - file: notebooks/01_generation_expansion
+      - file: notebooks/02_load_forecasting
+      - file: notebooks/03_unit_commitment
+      - file: notebooks/04_beyond_the_papers
+      - file: notebooks/05_your_own_data
+  - caption: Against the papers
+    chapters:
+      - file: book/results
+      - file: book/errata
+  - caption: Reference
+    chapters:
+      - file: book/install
+      - file: book/notation
+      - file: book/data
+      - file: book/files
+      - file: book/systems
+      - file: book/scaling
+      - file: book/performance
+      - file: book/api
+      - file: book/lecturers
+      - file: book/contributing
+      - file: book/references

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 from numpy.typing import ArrayLike
+from threadpoolctl import threadpool_limits
 
 from scenlib.reduction._forward import picks
 from scenlib.reduction._metric import Metric, Scale, group_equal_rows, make_metric
@@ -18,6 +19,7 @@ def select_in_clusters(
     norm: float = 2,
     *,
     scale: Scale = None,
+    weigh_groups: bool = True,
     seed: int = 0,
 ) -> Reduction:
     """Cluster scenarios by `features`, and keep the most central scenario of each cluster.
@@ -25,6 +27,9 @@ def select_in_clusters(
     Scenarios with equal features form a group, and k-means, seeded by `seed`, merges the groups
     into `n` clusters. With fewer than `n` groups, one scenario of each is kept. Each kept scenario
     takes its cluster's probability. `norm` and `scale` are as in `fast_forward`.
+
+    In k-means a group weighs as many scenarios as it holds, so that features which differ by a
+    hair cluster like equal ones. `weigh_groups=False` counts each group once.
     """
     n = checked_count(n, scenarios)
     rows = np.asarray(features, float)
@@ -37,27 +42,30 @@ def select_in_clusters(
         scenario = np.isfinite(rows).all(axis=1).argmin()
         raise ValueError(f"features is NaN or infinite for scenario {scenario}.")
     metric = make_metric(scenarios, norm, scale)
-    kept, assignment = one_per_cluster(metric, scenarios.probabilities, cluster(rows, n, seed))
+    labels = cluster(rows, n, seed, weigh_groups)
+    kept, assignment = one_per_cluster(metric, scenarios.probabilities, labels)
     return build_reduction(scenarios, metric, kept, assignment)
 
 
-def cluster(features: Floats, n: int, seed: int) -> Integers:
+def cluster(features: Floats, n: int, seed: int, weigh_groups: bool = True) -> Integers:
     """A cluster number, from 0 to at most n - 1, for each row."""
     from sklearn.cluster import KMeans
-    from threadpoolctl import threadpool_limits
 
     firsts, group = group_equal_rows(features + 0.0)  # adding zero turns -0.0 into 0.0
     if len(firsts) <= n:
         return group
+    means = KMeans(n, n_init=1, random_state=seed)
+    weights = np.bincount(group) if weigh_groups else None
     with threadpool_limits(1):  # so that the result does not depend on the number of cores
-        return KMeans(n, n_init=1, random_state=seed).fit_predict(features[firsts])[group]
+        return means.fit_predict(features[firsts], sample_weight=weights)[group]
 
 
 def one_per_cluster(metric: Metric, weights: Floats, labels: Integers) -> tuple[Integers, Integers]:
     """Each cluster's first forward pick, and the pick that stands for each scenario."""
     assignment, kept = np.empty(len(metric), np.int64), []
-    for label in np.unique(labels):
-        members = np.flatnonzero(labels == label)
-        kept.append(members[next(picks(metric.among(members), weights[members]))])
-        assignment[members] = kept[-1]
+    with threadpool_limits(1):  # the matrices are too small to gain from threads
+        for label in np.unique(labels):
+            members = np.flatnonzero(labels == label)
+            kept.append(members[next(picks(metric.among(members), weights[members]))])
+            assignment[members] = kept[-1]
     return np.array(kept), assignment

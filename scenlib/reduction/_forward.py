@@ -11,6 +11,7 @@ from itertools import chain, islice
 
 import numpy as np
 from numpy.typing import ArrayLike
+from threadpoolctl import threadpool_limits
 
 from scenlib.parallel import progress
 from scenlib.reduction._metric import TIE, Metric, Scale, group_equal_rows, make_metric
@@ -59,12 +60,13 @@ def fast_forward(
     limit, forced = checked_request(scenarios, n, keep, tolerance, default=len(scenarios))
     weights, picked = scenarios.probabilities, []
     nearest = np.full(len(scenarios), np.inf)
-    for pick in progress(islice(picks(metric, weights, forced), limit), "selecting", n):
-        picked.append(pick)
-        if tolerance is not None:
-            nearest = np.minimum(nearest, metric.between([pick])[0])
-            if len(picked) >= len(forced) and weights @ nearest <= tolerance:
-                break
+    with threadpool_limits(1):  # idle BLAS threads would spin on the cores that the screen needs
+        for pick in progress(islice(picks(metric, weights, forced), limit), "selecting", n):
+            picked.append(pick)
+            if tolerance is not None:
+                nearest = np.minimum(nearest, metric.between([pick])[0])
+                if len(picked) >= len(forced) and weights @ nearest <= tolerance:
+                    break
     kept = np.array(picked)
     if swaps:
         kept = improve_by_swaps(metric, weights, kept, len(forced))
@@ -91,7 +93,7 @@ def picks(metric: Metric, weights: Floats, forced: ArrayLike = ()) -> Iterator[i
     first = np.asarray(forced, np.int64).tolist()
     originals, group = group_equal_rows(metric.points)
     distinct = metric if len(originals) == len(metric) else metric.among(originals)
-    greedy = _greedy(distinct, np.bincount(group, weights), group[first].tolist())
+    greedy = _greedy(distinct, np.bincount(group, weights).astype(float), group[first].tolist())
     # Once nothing is left to gain all candidates tie, so the rest follow by index.
     seen = set()
     for pick in chain(first, (int(originals[k]) for k in greedy), range(len(metric))):
@@ -109,12 +111,12 @@ def _greedy(metric: Metric, weights: Floats, start: list[int]) -> Iterator[int]:
     for pick in start:
         nearest = np.minimum(nearest, metric.between([pick])[0])
     bounds = np.full(len(metric), np.inf)
+    bounds[start], nearest[start] = -np.inf, 0.0
     while weights @ nearest > 0:
-        bounds[nearest == 0] = -np.inf
         pick = search.leader(nearest, bounds, floor=0.0)
         yield pick
         nearest = np.minimum(nearest, metric.between([pick])[0])
-        nearest[pick] = 0.0
+        bounds[pick], nearest[pick] = -np.inf, 0.0
 
 
 class _Search:

@@ -81,7 +81,9 @@ class Blocks:
         return (totals - rounding) * self.unit - self.error * mass.sum()
 
     def screen(self, nearest: Floats, floor: float) -> Callable[[Integers], Floats]:
-        caps = (nearest[self.members] + self.error) / self.unit * (1 + 1e-12) + 4 * _EPSILON * self.radii
+        caps = (nearest[self.members] + self.error) / self.unit * (
+            1 + 1e-12
+        ) + 4 * _EPSILON * self.radii
         reach = np.where(self.weights > 0, caps + self.radii, 0.0).max(axis=1)
         if floor < 0:
             reach[:] = np.finfo(float).max
@@ -93,7 +95,7 @@ class Blocks:
             return _bound_gains(self.points[batch], *shared, *options) * self.unit
 
         def bound_on_all_cores(batch: Integers) -> Floats:
-            threads = config.NUMBA_NUM_THREADS
+            threads = config.NUMBA_NUM_THREADS  # type: ignore[attr-defined]
             if threads == 1 or len(batch) * self.points.size < 3e7:
                 return bound(batch)
             with ThreadPoolExecutor(threads) as pool:

@@ -17,7 +17,7 @@ def improve_by_swaps(metric: Metric, weights: Floats, kept: Integers, fixed: int
     position = np.zeros(count, np.int64)
     position[kept] = np.arange(len(kept))
 
-    def removal_costs() -> Floats:
+    def removal_costs() -> np.ndarray:
         costs = np.bincount(position[who[:, 0]], weights * (far[:, 1] - far[:, 0]), len(kept))
         costs[:fixed] = np.inf
         return costs

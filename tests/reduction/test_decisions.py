@@ -20,14 +20,20 @@ def test_a_few_scenarios_give_nearly_the_best_decision(seed):
     seen = []
 
     def regret(kept):
-        return costs(solve(kept.scenarios), scenarios).mean() / costs(solve(scenarios), scenarios).mean() - 1
+        return (
+            costs(solve(kept.scenarios), scenarios).mean()
+            / costs(solve(scenarios), scenarios).mean()
+            - 1
+        )
 
     kept = reduction.decision_driven(scenarios, 6, lambda s: seen.append(len(s)) or solve(s), costs)
     assert max(seen) <= 6
     assert np.array_equal(kept.scenarios.values, scenarios.values[kept.indices])
     assert set(kept.assignment) == set(kept.indices)
     assert regret(kept) < 0.02 < 0.5 < regret(reduction.fast_forward(scenarios, 6))
-    assert np.array_equal(reduction.decision_driven(scenarios, 6, solve, costs).indices, kept.indices)
+    assert np.array_equal(
+        reduction.decision_driven(scenarios, 6, solve, costs).indices, kept.indices
+    )
 
 
 @pytest.mark.parametrize("n", [1, 2, 5])

@@ -39,8 +39,12 @@ def test_picks_are_the_textbooks(kind, norm, count):
     kept = reduction.fast_forward(scenarios, n, norm)
     assert kept.indices.tolist() == textbook.forward(matrix, p, n)
     assert kept.distance == pytest.approx(textbook.distance(matrix, p, kept.indices))
-    assert matrix[np.arange(count), kept.assignment] == pytest.approx(matrix[kept.indices].min(axis=0))
-    assert kept.scenarios.probabilities == pytest.approx([p[kept.assignment == k].sum() for k in kept.indices])
+    assert matrix[np.arange(count), kept.assignment] == pytest.approx(
+        matrix[kept.indices].min(axis=0)
+    )
+    assert kept.scenarios.probabilities == pytest.approx(
+        [p[kept.assignment == k].sum() for k in kept.indices]
+    )
 
 
 @pytest.mark.parametrize("offset", [0, 1e9])

@@ -22,7 +22,7 @@ def case(seed, count=30):
 def test_both_directions_follow_the_textbook(method, loop, keep, seed):
     scenarios, matrix, p = case(seed)
     assert method(scenarios, 6, keep=keep).indices.tolist() == loop(matrix, p, 6, keep)
-    own = np.sqrt(matrix) * (matrix > 20) + matrix**2 / 100  # not a metric
+    own = matrix**2 * (matrix > 50)  # not a metric: distinct scenarios can be at distance 0
     kept = method(scenarios, 6, keep=keep, distances=own)
     assert kept.indices.tolist() == loop(own, p, 6, keep)
     assert kept.distance == pytest.approx(textbook.distance(own, p, kept.indices))
@@ -31,8 +31,12 @@ def test_both_directions_follow_the_textbook(method, loop, keep, seed):
 @pytest.mark.parametrize("seed", range(6))
 def test_against_the_exact_optimum(seed):
     scenarios, matrix, p = case(seed, 11)
-    assert reduction.fast_forward(scenarios, 1).distance == pytest.approx(textbook.optimum(matrix, p, 1))
-    assert reduction.backward(scenarios, 10).distance == pytest.approx(textbook.optimum(matrix, p, 10))
+    assert reduction.fast_forward(scenarios, 1).distance == pytest.approx(
+        textbook.optimum(matrix, p, 1)
+    )
+    assert reduction.backward(scenarios, 10).distance == pytest.approx(
+        textbook.optimum(matrix, p, 10)
+    )
     best = textbook.optimum(matrix, p, 4) - 1e-9
     swapped = reduction.fast_forward(scenarios, 4, swaps=True).distance
     assert best <= swapped <= min(reduction.fast_forward(scenarios, 4).distance, 1.1 * best)
@@ -112,13 +116,23 @@ def test_clusters_keep_their_medoid_and_their_probability():
     assert len(reduction.select_in_clusters(scenarios, group, 10).indices) == 3
 
 
+def test_a_large_group_holds_its_own_cluster_unless_groups_count_once():
+    features = np.array([0, 1, 8, 9, *[40] * 900, *[42] * 900], float)
+    scenarios = ScenarioSet(features[:, None])
+    for weigh, apart in ((True, True), (False, False)):
+        kept = reduction.select_in_clusters(scenarios, features, 3, weigh_groups=weigh)
+        assert (kept.assignment[4] != kept.assignment[-1]) == apart
+
+
 def test_diagnose_draws_the_distances_and_tabulates_the_moments():
     scenarios, matrix, p = case(3)
     kept = reduction.fast_forward(scenarios, 5)
     table = reduction.diagnose(scenarios, kept)
     curve = plt.gcf().axes[0].lines[0].get_ydata()
     plt.close("all")
-    assert curve == pytest.approx([textbook.distance(matrix, p, kept.indices[:n]) for n in range(1, 6)])
+    assert curve == pytest.approx(
+        [textbook.distance(matrix, p, kept.indices[:n]) for n in range(1, 6)]
+    )
     price = scenarios.values[:, :, 1].mean(axis=1)
     full = table["price", "full"]
     assert full["standard deviation"] ** 2 == pytest.approx(np.cov(price, aweights=p, ddof=0))

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import as_completed
+from multiprocessing import current_process, parent_process
 from typing import Any, TypeVar
 
 from tqdm import tqdm
@@ -40,12 +41,12 @@ def as_finished(
     function: Callable[[Task], Result], tasks: list[Task], executor: Any, label: str
 ) -> Iterator[tuple[int, Result]]:
     """Yield each task's position and result as soon as it is done."""
-    if executor is None and (len(tasks) <= 1 or _in_worker):
+    if executor is None and (len(tasks) <= 1 or _in_worker or current_process().daemon):
         yield from enumerate(map(function, tasks))
         return
     pool = _pool(executor)
     futures = {pool.submit(_call, function, task): i for i, task in enumerate(tasks)}
-    failure = None
+    failure: BaseException | None = None
     try:
         for future in progress(as_completed(futures), label, len(tasks)):
             if future.cancelled():
@@ -84,8 +85,6 @@ def _pool(executor: Any) -> Any:
 
 
 def _call(function: Callable[[Task], Result], task: Task) -> Result:
-    from multiprocessing import parent_process
-
     global _in_worker
     _in_worker = parent_process() is not None
     return function(task)

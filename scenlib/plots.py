@@ -25,8 +25,6 @@ COLOURS = {
     "actual": BLACK,
     "random": GREY,
     "FFS": BLUE,
-    "backward": SKY,
-    "FFS + swaps": PURPLE,
     "FSWC": ORANGE,
     "FSRC": VERMILION,
     "TC": VERMILION,

@@ -29,9 +29,9 @@ class Shortfall:
         self.largest = largest
         # Piece k holds for supply between demand[k - 1] and demand[k].
         self.demand, group = np.unique(demand, return_inverse=True)
-        weight = np.bincount(group, weight)
+        mass = np.bincount(group, weight)
         self.slope, self.intercept = (
-            np.append(x[::-1].cumsum()[::-1], 0) for x in (weight, weight * self.demand)
+            np.append(x[::-1].cumsum()[::-1], 0) for x in (mass, mass * self.demand)
         )
         self.column = program.variables(1, cost=cost)
         self.pieces: set[int] = set()

@@ -81,7 +81,7 @@ class Program:
     def __init__(self, **options: Any) -> None:
         import highspy
 
-        self.highs = highspy.Highs()
+        self.highs: Any = highspy.Highs()
         self.set(output_flag=False, **options)
         self._is_mip = False
 

@@ -10,7 +10,9 @@ from tests.commitment.cases import random_case
 
 def test_mpi_sppy_rebuilds_our_commitment_problem():
     system, scenarios = random_case(3, count=3, lines=False)
-    names, creator = hedging.scenario_creator(partial(commitment.build_model, system), scenarios, "v")
+    names, creator = hedging.scenario_creator(
+        partial(commitment.build_model, system), scenarios, "v"
+    )
     theirs = solve_pyomo(create_EF(names, creator)).objective
     assert 1e3 * theirs == pytest.approx(commitment.solve(system, scenarios, 1e-6).cost, rel=1e-5)
 

@@ -41,7 +41,9 @@ def test_labels_must_fit_and_differ():
 
 
 def test_rounded_weights_are_rescaled():
-    assert ScenarioSet([[1], [2], [3]], [0.333333] * 3).probabilities.sum() == pytest.approx(1, 1e-15)
+    assert ScenarioSet([[1], [2], [3]], [0.333333] * 3).probabilities.sum() == pytest.approx(
+        1, 1e-15
+    )
 
 
 def test_a_set_is_a_frozen_copy():
@@ -55,7 +57,9 @@ def test_a_set_is_a_frozen_copy():
 
 
 def test_subset_mean_frame_and_plot():
-    scenarios = ScenarioSet([[1, 2], [3, 4], [5, 6]], [0.2, 0.2, 0.6], names="x y z".split(), times=["am", "pm"])
+    scenarios = ScenarioSet(
+        [[1, 2], [3, 4], [5, 6]], [0.2, 0.2, 0.6], names=["x", "y", "z"], times=["am", "pm"]
+    )
     kept = scenarios.subset([2, 0])
     assert kept.names == ("z", "x")
     assert kept.probabilities == pytest.approx([0.75, 0.25])
@@ -68,6 +72,6 @@ def test_subset_mean_frame_and_plot():
 def test_importing_loads_no_solver_plotting_or_compiler():
     code = (
         "import sys; from scenlib import *;"
-        "print([m for m in ('pyomo', 'highspy', 'matplotlib', 'numba', 'sklearn') if m in sys.modules])"
+        "print([*{'pyomo', 'highspy', 'matplotlib', 'numba', 'sklearn'} & set(sys.modules)])"
     )
     assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "[]"

@@ -1,4 +1,4 @@
-"""Solve by cuts: merit orders first, then dual cuts and explicit scenarios where they fall short."""
+"""Solve by cuts: merit orders, then dual cuts and explicit scenarios where those fall short."""
 
 from __future__ import annotations
 
@@ -18,7 +18,7 @@ from scenlib.solver import OutOfTime, SolverError
 _MOST_RELAXED_ROUNDS = 60
 _MOST_DUAL_ROUNDS = 25
 _TINY = 1000  # unit-hour-scenarios that are quicker to dispatch in the master than to cut
-_WALKS, _MOVES_EACH, _MOST_MOVES = 2, 600, 2_000_000  # annealing; moves are for each unit-hour
+_WALKS, _MOVES_EACH, _MOST_MOVES = 2, 600, 2_000_000  # annealing; moves by unit-hour
 
 
 class CutSolver:
@@ -70,6 +70,12 @@ class CutSolver:
                 self._consider(self._round_up(relaxed))
             if self.cost == np.inf:
                 raise
+        except SolverError as error:
+            if np.isinf(self.problem.penalties).any():
+                error.add_note(
+                    "Infinite penalties are hard limits; finite ones show where they fail."
+                )
+            raise
 
     def _time_left(self) -> float:
         if monotonic() >= self.deadline:
@@ -141,7 +147,7 @@ class CutSolver:
                 self._add_cuts(master.program.values())
 
     def _prove(self) -> Floats | None:
-        """Close the gap. If cuts will not do, return what ramps add to each remaining scenario."""
+        """Close the gap. If cuts will not do, return what ramps add to each scenario left."""
         problem, share = self.problem, 0.9
         while True:
             solution, bound = self._solve_integer(
@@ -196,7 +202,7 @@ class CutSolver:
             self.on, self.cost = on, float(cost)
 
     def _round_up(self, relaxed: Floats) -> np.ndarray:
-        """A schedule that the units can follow: all that the relaxation uses, short rests filled."""
+        """A schedule the units can follow: all that the relaxation uses, short rests filled."""
         problem, on = self.problem, relaxed > 1e-6
         for hour in range(problem.hours):
             spell = problem.spells(on)[hour]

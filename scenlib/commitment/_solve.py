@@ -15,7 +15,7 @@ from scenlib.commitment._model import build_model
 from scenlib.commitment._problem import Problem
 from scenlib.commitment._system import System
 from scenlib.scenarios import ScenarioSet
-from scenlib.solver import check_gap, check_method, solve_pyomo
+from scenlib.solver import SolverError, check_gap, check_method, solve_pyomo
 
 MOST_EXTENSIVE = 500_000  # units × hours × scenarios
 
@@ -87,6 +87,8 @@ def solve(
         on = np.array([[model.v[g, t].value for g in model.G] for t in model.T]) > 0.5
         cost, bound = evaluate(system, on.T, scenarios).total, THOUSAND * outcome.bound
         closed = outcome.finished
+    if cost == np.inf:
+        raise SolverError("No schedule met the hard constraints; use finite penalties.")
     schedule = Schedule(problem.label(on.astype(np.int64)), cost, min(bound, cost))
     if not closed:
         warnings.warn(

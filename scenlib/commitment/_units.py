@@ -21,9 +21,11 @@ def checked_units(given: pd.DataFrame) -> pd.DataFrame:
         raise ValueError("units must be a DataFrame with a row for each unit.")
     if not given.index.is_unique:
         raise ValueError(f"Unit {given.index[given.index.duplicated()][0]} appears twice.")
-    for column in given.columns.difference(_KNOWN):
+    for column in given.columns.difference(_KNOWN, sort=False):
         # Other columns are the user's own, but a near miss would silently lose a limit.
-        for meant in get_close_matches(str(column).lower(), _KNOWN, 1, cutoff=0.82):
+        spelt = str(column).lower()
+        related = [name for name in _KNOWN if name in spelt or name.startswith(f"{spelt}_")]
+        for meant in get_close_matches(spelt, _KNOWN, 1, cutoff=0.82) + related:
             if meant not in given:
                 raise ValueError(f"units has a column {column!r}; did you mean {meant!r}?")
     if "max_mw" not in given or not {"cost_curve", "marginal_cost"} & set(given):

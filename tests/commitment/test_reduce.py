@@ -13,7 +13,9 @@ SYSTEM = commitment.System(
     pd.DataFrame({"min_mw": [40], "max_mw": 100, "marginal_cost": 10, "must_run": True})
 )
 BALANCED = [[50 + k, 60 + 2 * k] for k in range(12)]
-MIXED = ScenarioSet([*BALANCED, [110, 130], [30, 50], [20, 50], [35, 105]], [0.02] * 12 + [0.5, 0.1, 0.1, 0.06])
+MIXED = ScenarioSet(
+    [*BALANCED, [110, 130], [30, 50], [20, 50], [35, 105]], [0.02] * 12 + [0.5, 0.1, 0.1, 0.06]
+)
 
 
 def test_indices_follow_section_4_4_2():
@@ -27,7 +29,9 @@ def test_indices_follow_section_4_4_2():
 
 @pytest.mark.parametrize(("precategorise", "extremes"), list(product([False, True], repeat=2)))
 @pytest.mark.parametrize("scenarios", [MIXED, ScenarioSet(BALANCED)])
-def test_every_variant_keeps_n_with_their_clusters_probabilities(scenarios, precategorise, extremes):
+def test_every_variant_keeps_n_with_their_clusters_probabilities(
+    scenarios, precategorise, extremes
+):
     for n in (6, len(scenarios)):
         kept = commitment.fsrc(SYSTEM, scenarios, n, precategorise, extremes)
         assert len(kept.indices) == n
@@ -57,7 +61,9 @@ def test_allocation_solves_4_18_by_brute_force(seed):
     feasible = [z for z in product(*(range(1, size + 1) for size in sizes)) if sum(z) == n]
     seats = allocate(n, mass, sizes)
     assert tuple(seats) in feasible
-    assert np.abs(seats - n * mass).sum() == pytest.approx(np.abs(feasible - n * mass).sum(axis=1).min())
+    assert np.abs(seats - n * mass).sum() == pytest.approx(
+        np.abs(feasible - n * mass).sum(axis=1).min()
+    )
 
 
 def test_a_network_has_indices_by_area():

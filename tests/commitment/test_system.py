@@ -37,14 +37,24 @@ def test_an_inconsistent_unit_is_named(changes, cause):
         system(**changes)
 
 
-def test_a_misspelt_column_is_not_ignored():
+@pytest.mark.parametrize("column", ["rampup", "Ramp_Up", "ramp_up_limit", "ramp"])
+def test_a_misspelt_column_is_not_ignored(column):
     with pytest.raises(ValueError, match="did you mean 'ramp_up'"):
-        system(rampup=5)
+        system(**{column: 5})
+
+
+@pytest.mark.parametrize("method", ["cuts", "extensive"])
+def test_a_unit_of_fixed_output_in_a_single_hour(method):
+    units = pd.DataFrame({"min_mw": [50], "max_mw": 50, "marginal_cost": 10})
+    schedule = commitment.solve(commitment.System(units), ScenarioSet([[45]]), method=method)
+    assert schedule.cost == pytest.approx(50 * 10 + 5 * 100)
 
 
 def test_a_table_of_two_columns_is_enough():
     units = pd.DataFrame({"max_mw": [50, 50], "marginal_cost": [10, 30]})
-    assert commitment.solve(commitment.System(units), ScenarioSet([[40, 70]])).cost == pytest.approx(1500)
+    assert commitment.solve(
+        commitment.System(units), ScenarioSet([[40, 70]])
+    ).cost == pytest.approx(1500)
 
 
 def test_state_carries_over_and_binds_the_next_day():
@@ -61,19 +71,26 @@ def test_rts_scenarios_cross_load_paths_with_other_days_wind():
     fleet, scenarios = commitment.rts_day("2020-07-11")
     assert len(fleet.units) == 73
     assert scenarios.values.shape == (80, 24, 2)
-    load, hydro = (datasets.rts_gmlc(x).loc["2020-07-11"].sum(axis=1).to_numpy() for x in ("load", "hydro"))
+    load, hydro = (
+        datasets.rts_gmlc(x).loc["2020-07-11"].sum(axis=1).to_numpy() for x in ("load", "hydro")
+    )
     errors = datasets.load_error_paths("2020-07-11", 8)
     assert scenarios.values[::10, :, 0] == pytest.approx(errors.values[:, :, 0] * load - hydro)
     assert scenarios.probabilities[::10] == pytest.approx(errors.probabilities / 10)
     assert len(commitment.rts_day("2020-07-11", 27, 50)[1]) == 1350
 
 
-@pytest.mark.parametrize("date", ["2020-07-11", "2020-02-25", "2020-03-03"])  # the last two are twins
+@pytest.mark.parametrize(
+    "date", ["2020-07-11", "2020-02-25", "2020-03-03"]
+)  # the last two are twins
 def test_wind_analogues_are_real_days_but_never_the_day_itself(date):
     real = datasets.rts_gmlc("wind").sum(axis=1)
     winds = commitment.rts_day(date, 1, 364)[1].values[:, :, 1]
     assert np.abs(winds - real[date].to_numpy()).mean(axis=1).min() > 1
-    assert np.abs(winds[:, None] - real.to_numpy().reshape(-1, 24)).max(axis=2).min(axis=1).max() < 1e-9
+    assert (
+        np.abs(winds[:, None] - real.to_numpy().reshape(-1, 24)).max(axis=2).min(axis=1).max()
+        < 1e-9
+    )
 
 
 @pytest.mark.parametrize("units", [50, 20])
@@ -90,7 +107,9 @@ def test_rts_costs_are_those_that_pglib_derives_from_the_same_source():
     # pglib gives the nuclear unit's last 4 MW a cost, where the source has none.
     for name, curve in ours.cost_curve[ours.fuel != "Nuclear"].items():
         assert np.array(curve) == pytest.approx(np.array(theirs.cost_curve[name]), rel=2e-3)
-        assert ours.startup_cost[name][-1][1] == pytest.approx(theirs.startup_cost[name][-1][1], abs=0.01)
+        assert ours.startup_cost[name][-1][1] == pytest.approx(
+            theirs.startup_cost[name][-1][1], abs=0.01
+        )
 
 
 def test_a_network_must_fit_its_system():
@@ -105,9 +124,15 @@ def test_pglib_files_read_in_any_unicode_encoding_and_faults_are_named(tmp_path)
     path, text = tmp_path / "case.json", PGLIB.read_text()
     for encoding in ("utf-8-sig", "utf-16"):
         path.write_text(text, encoding)
-        assert np.array_equal(commitment.read_pglib(path)[1].values, commitment.read_pglib(PGLIB)[1].values)
+        assert np.array_equal(
+            commitment.read_pglib(path)[1].values, commitment.read_pglib(PGLIB)[1].values
+        )
     short = json.dumps(json.loads(text) | {"demand": [1]})
-    for content, cause in ((text[:99], "not JSON"), ("{}", "time_periods"), (short, "demand has 1")):
+    for content, cause in (
+        (text[:99], "not JSON"),
+        ("{}", "time_periods"),
+        (short, "demand has 1"),
+    ):
         path.write_text(content)
         with pytest.raises(ValueError, match=cause):
             commitment.read_pglib(path)

@@ -92,7 +92,10 @@ def regret_of_ten(scenarios):
     kept = expansion.decision_driven(CASE, scenarios, 10)
     assert len(kept.indices) <= 10
     units = expansion.solve(CASE, kept.scenarios).units
-    return expansion.evaluate(CASE, units, scenarios).total / expansion.solve(CASE, scenarios).bound - 1
+    return (
+        expansion.evaluate(CASE, units, scenarios).total / expansion.solve(CASE, scenarios).bound
+        - 1
+    )
 
 
 def test_ten_decision_driven_scenarios_are_enough():

@@ -40,7 +40,9 @@ def test_branches_have_the_moments(process, years, options):
     errors = generation.moment_errors(process, branches)
     assert errors.value.tolist() == pytest.approx(errors.target.tolist(), rel=1e-4)
     last, p = branches.values[:, -1, 0], branches.probabilities
-    assert np.cov(last, aweights=p, ddof=0) == pytest.approx(errors.target[branches.times[-1]].iloc[len(process.drift)], rel=1e-4)
+    assert np.cov(last, aweights=p, ddof=0) == pytest.approx(
+        errors.target[branches.times[-1]].iloc[len(process.drift)], rel=1e-4
+    )
     if "recombine" in options:
         assert len(set(last)) == 2
 

@@ -6,6 +6,7 @@ a run fail and leave an objective of 0.
 
 from __future__ import annotations
 
+import warnings
 from dataclasses import dataclass
 from typing import Any
 
@@ -14,7 +15,7 @@ from numpy.typing import ArrayLike
 
 from scenlib.scenarios import Floats, Integers
 
-__all__ = ["SolverError", "solve_pyomo"]
+__all__ = ["GapWarning", "SolverError", "solve_pyomo"]
 
 # On a small MIP these cost more than the search itself.
 NO_HEURISTICS = {
@@ -30,6 +31,20 @@ class OutOfTime(SolverError):
     """The time limit came before any solution."""
 
 
+class GapWarning(UserWarning):
+    """A solve stopped before it reached the gap asked for."""
+
+
+def warn_of_gap(cost: float, bound: float) -> None:
+    gap = cost - bound
+    warnings.warn(
+        f"Stopped at a gap of {100 * gap / (abs(cost) or 1):.3g} % (${gap:,.0f}), short of the "
+        "gap asked for; a longer time_limit may close it.",
+        GapWarning,
+        stacklevel=3,
+    )
+
+
 @dataclass(frozen=True)
 class Outcome:
     """The best objective found, a lower bound on it, and whether the search ran to its end."""
@@ -42,6 +57,11 @@ class Outcome:
 def check_gap(gap: float) -> None:
     if not 0 <= gap < 1:
         raise ValueError(f"gap is a fraction from 0 up to 1 (0.005 means 0.5 %), not {gap!r}.")
+
+
+def check_limit(name: str, limit: float | None) -> None:
+    if limit is not None and not limit > 0:
+        raise ValueError(f"{name} must be positive or None, not {limit}.")
 
 
 def check_method(method: str) -> None:
@@ -169,11 +189,12 @@ class Program:
         self.set(mip_rel_gap=float(gap), time_limit=spent + max(float(time_limit), 0.0))
         self.highs.run()
         done = states.kOptimal, states.kObjectiveTarget
-        if self.highs.getModelStatus() not in (*done, states.kTimeLimit):
+        cut_short = states.kTimeLimit, states.kSolutionLimit
+        if self.highs.getModelStatus() not in (*done, *cut_short):
             self.highs.clearSolver()  # a stale basis can stall; a cold start settles it
             self.highs.run()
         status, info = self.highs.getModelStatus(), self.highs.getInfo()
-        if status == states.kTimeLimit:
+        if status in cut_short:
             if not (self._is_mip and info.primal_solution_status == 2):
                 raise OutOfTime("HiGHS found no solution in the time allowed; raise time_limit.")
         elif status not in done:

@@ -5,12 +5,11 @@ from scenlib.commitment._model import build_model
 from scenlib.commitment._pglib import read_pglib
 from scenlib.commitment._reduce import decision_driven, fsrc, net_load, sensitivity
 from scenlib.commitment._rts import rts_day
-from scenlib.commitment._solve import GapWarning, Schedule, solve
+from scenlib.commitment._solve import Schedule, solve
 from scenlib.commitment._system import Network, System
 
 __all__ = [
     "Costs",
-    "GapWarning",
     "Network",
     "Schedule",
     "System",

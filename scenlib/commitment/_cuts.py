@@ -22,7 +22,7 @@ _WALKS, _MOVES_EACH, _MOST_MOVES = 2, 600, 2_000_000  # annealing; moves by unit
 
 
 class CutSolver:
-    """After `run`, `on` is the best schedule found, `cost` its true cost and `bound` a valid one."""
+    """After `run`, `on` is the best schedule, `cost` its true cost and `bound` a valid one."""
 
     def __init__(self, problem: Problem, gap: float, dollars: float, time_limit: float) -> None:
         self.problem, self.merit = problem, MeritOrder(problem)

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import warnings
 from dataclasses import dataclass
 
 import numpy as np
@@ -15,13 +14,16 @@ from scenlib.commitment._model import build_model
 from scenlib.commitment._problem import Problem
 from scenlib.commitment._system import System
 from scenlib.scenarios import ScenarioSet
-from scenlib.solver import SolverError, check_gap, check_method, solve_pyomo
+from scenlib.solver import (
+    SolverError,
+    check_gap,
+    check_limit,
+    check_method,
+    solve_pyomo,
+    warn_of_gap,
+)
 
 MOST_EXTENSIVE = 500_000  # units × hours × scenarios
-
-
-class GapWarning(UserWarning):
-    """A solve stopped before it reached the gap asked for."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,16 +61,15 @@ def solve(
         more than 500,000 unit-hour-scenarios.
     time_limit
         Seconds of search. Then the best schedule so far is costed and returned, with a
-        `GapWarning`.
+        `scenlib.solver.GapWarning`.
     dollars
         Also close the gap to this many dollars, for when penalties swamp a relative gap. Only
         "cuts" takes it.
     """
     check_gap(gap)
     check_method(method)
-    for name, limit in (("time_limit", time_limit), ("dollars", dollars)):
-        if limit is not None and not limit > 0:
-            raise ValueError(f"{name} must be positive or None, not {limit}.")
+    check_limit("time_limit", time_limit)
+    check_limit("dollars", dollars)
     problem = Problem(system, scenarios)
     if method == "cuts":
         solver = CutSolver(problem, gap, dollars or np.inf, time_limit or np.inf)
@@ -91,10 +92,5 @@ def solve(
         raise SolverError("No schedule met the hard constraints; use finite penalties.")
     schedule = Schedule(problem.label(on.astype(np.int64)), cost, min(bound, cost))
     if not closed:
-        warnings.warn(
-            f"Stopped at a gap of {schedule.gap:.2%} (${cost - schedule.bound:,.0f}), short of "
-            "the gap asked for; a longer time_limit may close it.",
-            GapWarning,
-            stacklevel=2,
-        )
+        warn_of_gap(cost, schedule.bound)
     return schedule

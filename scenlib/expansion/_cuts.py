@@ -8,12 +8,14 @@ on those converge in a few rounds, whatever the number of scenarios.
 
 from __future__ import annotations
 
+from time import monotonic
+
 import numpy as np
 
 from scenlib.expansion._costs import MeritOrders
 from scenlib.scenarios import Floats, Integers
 from scenlib.shortfall import Shortfall
-from scenlib.solver import NO_HEURISTICS, Program
+from scenlib.solver import NO_HEURISTICS, OutOfTime, Program
 
 
 class _Master:
@@ -76,18 +78,29 @@ def objective(costs: Floats, probabilities: Floats, risk: float, alpha: float) -
 
 
 def solve_by_cuts(
-    orders: MeritOrders, probabilities: Floats, gap: float, risk: float, alpha: float
+    orders: MeritOrders,
+    probabilities: Floats,
+    gap: float,
+    risk: float = 0.0,
+    alpha: float = 0.0,
+    time_limit: float = np.inf,
+    most_nodes: int | None = None,
 ) -> tuple[Floats, float]:
     """The best (year, technology) plan found, and a lower bound in $ billion."""
     master = _Master(orders)
-    program = master.program
+    program, deadline = master.program, monotonic() + time_limit
+    if most_nodes is not None:
+        program.set(mip_max_nodes=most_nodes)
     mean, cvar = program.variables(1, cost=1 - risk), program.variables(1, cost=risk)
     master.bound_expectation(mean, probabilities)
     tails: set[bytes] = set()
-    best, best_cost, integer = np.empty(0), np.inf, False
+    best, best_cost, bound, integer = np.empty(0), np.inf, -np.inf, False
     while True:
-        outcome = program.solve(gap / 2)
-        solution = program.values()
+        try:
+            outcome = program.solve(gap / 2, deadline - monotonic() if integer else np.inf)
+        except OutOfTime:
+            return best, bound
+        solution, bound = program.values(), max(bound, outcome.bound)
         units = solution[master.units].round() if integer else solution[master.units]
         slack = gap / 4 * abs(outcome.objective)
         improved = master.refine(solution, slack)
@@ -96,8 +109,8 @@ def solve_by_cuts(
             if integer:
                 if (cost := objective(costs, probabilities, risk, alpha)) < best_cost:
                     best, best_cost = units, cost
-                if best_cost - outcome.bound <= gap * best_cost:
-                    return best, outcome.bound
+                if best_cost - bound <= gap * best_cost or not outcome.finished:
+                    return best, bound
             if risk and not improved:
                 # CVaR is the largest mean over all tails, so each tail met is one more bound.
                 tail = tail_probabilities(costs, probabilities, alpha)
@@ -108,6 +121,7 @@ def solve_by_cuts(
                     improved = True
         if not improved:
             if integer:
-                return best, outcome.bound
+                return best, bound
             integer = True  # the relaxation has settled, and left its cuts
             program.set_integer(master.units)
+            best = np.maximum.accumulate(np.ceil(units - 1e-6))  # in case the search finds nothing

@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 from scenlib import reduction
 from scenlib.expansion._case import Case, Problem
 from scenlib.expansion._costs import MeritOrders
-from scenlib.expansion._solve import solve
+from scenlib.expansion._cuts import solve_by_cuts
 from scenlib.expansion._wait_and_see import wait_and_see
 from scenlib.reduction import Reduction
 from scenlib.scenarios import ScenarioSet, checked_count
@@ -43,10 +43,17 @@ def decision_driven(
 ) -> Reduction:
     """At most `n` scenarios whose plan does well on all; see `reduction.decision_driven`."""
     orders = MeritOrders(Problem.of(case, scenarios))
+
+    def solve(kept: ScenarioSet) -> np.ndarray:
+        # The last digits can take minutes to prove, and teach the search nothing. A node limit,
+        # unlike a time limit, stops at the same point on every machine.
+        few = MeritOrders(Problem.of(case, kept))
+        return solve_by_cuts(few, kept.probabilities, gap=1e-4, most_nodes=20)[0]
+
     return reduction.decision_driven(
         scenarios,
         n,
-        solve=lambda kept: solve(case, kept).units.to_numpy(float).T,
+        solve=solve,
         costs=lambda units, _: orders.totals(units),
         rounds=rounds,
         seed=seed,

@@ -12,7 +12,7 @@ from scenlib.expansion._costs import MeritOrders, by_year
 from scenlib.expansion._cuts import objective, solve_by_cuts
 from scenlib.expansion._model import add_cvar, build_model
 from scenlib.scenarios import ScenarioSet
-from scenlib.solver import check_gap, check_method, solve_pyomo
+from scenlib.solver import check_gap, check_limit, check_method, solve_pyomo, warn_of_gap
 
 MOST_EXTENSIVE = 5000
 
@@ -34,6 +34,7 @@ def solve(
     scenarios: ScenarioSet,
     gap: float = 1e-5,
     method: str = "cuts",
+    time_limit: float | None = None,
     *,
     risk: float = 0.0,
     alpha: float = 0.95,
@@ -45,17 +46,23 @@ def solve(
     method
         "cuts" decomposes by merit order, and handles any number of scenarios. "extensive" hands
         the Pyomo model to HiGHS, and refuses more than 5,000.
+    time_limit
+        Seconds of search. Then the best plan so far is returned, with a
+        `scenlib.solver.GapWarning`.
     risk, alpha
         Minimise (1 - risk) × expected cost + risk × CVaR, where CVaR is the mean cost of the worst
         1 - alpha of futures.
     """
     check_gap(gap)
     check_method(method)
+    check_limit("time_limit", time_limit)
     if not (0 <= risk <= 1 and 0 <= alpha < 1):
         raise ValueError(f"Need 0 <= risk <= 1 and 0 <= alpha < 1, not {risk} and {alpha}.")
     orders = MeritOrders(Problem.of(case, scenarios))
     if method == "cuts":
-        units, bound = solve_by_cuts(orders, scenarios.probabilities, gap, risk, alpha)
+        units, bound = solve_by_cuts(
+            orders, scenarios.probabilities, gap, risk, alpha, time_limit or np.inf
+        )
     elif len(scenarios) > MOST_EXTENSIVE:
         raise ValueError(
             f"The extensive form takes at most {MOST_EXTENSIVE:,} scenarios, not "
@@ -65,8 +72,10 @@ def solve(
         model = build_model(case, scenarios)
         if risk:
             add_cvar(model, scenarios, risk, alpha)
-        bound = solve_pyomo(model, gap).bound
+        bound = solve_pyomo(model, gap, time_limit).bound
         built = np.array([variable.value for variable in model.U.values()]).round()
         units = built.reshape(len(case.technologies), -1).T.cumsum(axis=0)
     cost = objective(orders.totals(units), scenarios.probabilities, risk, alpha)
+    if cost - bound > max(gap, 1e-7) * cost + 1e-6:
+        warn_of_gap(1e9 * cost, 1e9 * bound)
     return Plan(by_year(case, units.astype(np.int64)), 1e9 * cost, 1e9 * min(bound, cost))

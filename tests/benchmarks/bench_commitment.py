@@ -3,13 +3,14 @@
 import warnings
 
 from scenlib import commitment, reduction
+from scenlib.solver import GapWarning
 from tests.benchmarks.timing import alone, timed
 
 SUMMER, WINTER, SPRING = "2020-07-11", "2020-01-15", "2020-04-15"
 
 
 def solve_day(date, loads, winds):
-    with warnings.catch_warnings(action="ignore", category=commitment.GapWarning):
+    with warnings.catch_warnings(action="ignore", category=GapWarning):
         schedule, seconds = timed(
             commitment.solve, *commitment.rts_day(date, loads, winds), time_limit=60
         )
@@ -27,9 +28,9 @@ def main():
     ours, seconds = timed(commitment.solve, system, twenty)
     each = timed(commitment.evaluate, system, ours.on, scenarios)[1] / len(scenarios)
     print(f"evaluating a schedule: {1e3 * each:.1f} ms a scenario")
-    with warnings.catch_warnings(action="ignore", category=commitment.GapWarning):
+    with warnings.catch_warnings(action="ignore", category=GapWarning):
         peer, peer_seconds = timed(
-            commitment.solve, system, twenty, method="extensive", time_limit=180
+            commitment.solve, system, twenty, method="extensive", time_limit=120
         )
     assert max(ours.bound, peer.bound) <= min(ours.cost, peer.cost) * (1 + 1e-9)
     print(

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from scenlib import ScenarioSet, datasets, expansion, generation, parallel
-from scenlib.solver import solve_pyomo
+from scenlib.solver import GapWarning, solve_pyomo
 
 CASE = expansion.paper_case()
 FULL = {kind: expansion.paper_scenarios(kind) for kind in ("tree", "lattice")}
@@ -54,6 +54,13 @@ def test_cuts_agree_with_the_extensive_form(kind, changes, risk):
     assert cuts.cost == pytest.approx(pyomo.cost, rel=1e-5)
     for plan in (cuts, pyomo):
         assert plan.cost * (1 - 1.01e-5) <= plan.bound <= min(cuts.cost, pyomo.cost) * (1 + 1e-9)
+
+
+def test_a_time_limit_gives_a_true_plan_and_a_warning():
+    with pytest.warns(GapWarning, match="gap of"):
+        plan = expansion.solve(CASE, FULL["tree"], time_limit=1e-6)
+    assert plan.cost == pytest.approx(expansion.evaluate(CASE, plan.units, FULL["tree"]).total)
+    assert 217e9 < plan.bound < 217.75e9 < plan.cost < 220e9
 
 
 def test_evaluate_agrees_with_the_pyomo_model():

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import json
+from contextlib import suppress
 from os import PathLike
 from pathlib import Path
 from typing import Any
@@ -28,7 +29,7 @@ def read_pglib(path: str | PathLike[str]) -> tuple[System, ScenarioSet]:
     try:
         return _convert(json.loads(file.read_bytes()))  # from bytes, json finds the encoding
     except (json.JSONDecodeError, UnicodeDecodeError) as error:
-        raise ValueError(f"{file.name} is not JSON in a Unicode encoding: {error}") from None
+        raise ValueError(f"{file.name} is not JSON, or not saved as Unicode: {error}") from None
     except KeyError as error:
         raise ValueError(f"{file.name} is not a pglib-uc instance: it lacks {error}.") from None
     except (TypeError, AttributeError) as error:
@@ -36,12 +37,12 @@ def read_pglib(path: str | PathLike[str]) -> tuple[System, ScenarioSet]:
 
 
 def _convert(data: dict[str, Any]) -> tuple[System, ScenarioSet]:
-    hours = data["time_periods"]
+    hours = int(_number(data["time_periods"], "time_periods"))
 
     def series(values: Any, what: str) -> np.ndarray:
         if len(values) != hours:
             raise ValueError(f"{what} has {len(values)} periods, but time_periods is {hours}.")
-        return np.array(values, float)
+        return np.array([_number(x, f"{what} in hour {t + 1}") for t, x in enumerate(values)])
 
     firm, flexible = np.zeros((2, hours))
     for name, plant in data["renewable_generators"].items():
@@ -53,7 +54,7 @@ def _convert(data: dict[str, Any]) -> tuple[System, ScenarioSet]:
         firm, flexible = firm + least, flexible + most - least
     thermal = data["thermal_generators"]
     system = System(
-        pd.DataFrame(map(_unit, thermal.values()), pd.Index(thermal, name="unit")),
+        pd.DataFrame(map(_unit, thermal, thermal.values()), pd.Index(thermal, name="unit")),
         shortage_penalty=np.inf,
         excess_penalty=np.inf,
         reserve=series(data["reserves"], "reserves"),
@@ -63,7 +64,16 @@ def _convert(data: dict[str, Any]) -> tuple[System, ScenarioSet]:
     return system, ScenarioSet(path[None], times=range(1, hours + 1), variables=["load", "wind"])
 
 
-def _unit(unit: dict[str, Any]) -> dict[str, Any]:
+def _number(value: Any, what: str) -> float:
+    with suppress(TypeError, ValueError):
+        if np.isfinite(float(value)):
+            return float(value)
+    raise ValueError(f"{what} must be a finite number, not {value!r}.")
+
+
+def _unit(name: str, given: dict[str, Any]) -> dict[str, Any]:
+    numeric = ("power_", "ramp_", "time_", "unit_on", "must_run")
+    unit = {k: _number(x, f"{name}: {k}") if k.startswith(numeric) else x for k, x in given.items()}
     low, up, down = unit["power_output_minimum"], unit["ramp_up_limit"], unit["ramp_down_limit"]
     return {
         "min_mw": low,

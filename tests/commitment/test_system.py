@@ -1,4 +1,5 @@
 import json
+import re
 from dataclasses import replace
 
 import numpy as np
@@ -127,11 +128,16 @@ def test_pglib_files_read_in_any_unicode_encoding_and_faults_are_named(tmp_path)
         assert np.array_equal(
             commitment.read_pglib(path)[1].values, commitment.read_pglib(PGLIB)[1].values
         )
+    for number in (r"\1.0", r'"\1"'):  # whole numbers as other programs write them
+        path.write_text(re.sub(r"(?<=: )(\d+)(?=[,\s}])", number, text))
+        assert commitment.read_pglib(path)[0].units.equals(commitment.read_pglib(PGLIB)[0].units)
+    gap = json.dumps(json.loads(text) | {"reserves": [None] * 48})
     short = json.dumps(json.loads(text) | {"demand": [1]})
     for content, cause in (
         (text[:99], "not JSON"),
         ("{}", "time_periods"),
         (short, "demand has 1"),
+        (gap, "reserves in hour 1"),
     ):
         path.write_text(content)
         with pytest.raises(ValueError, match=cause):

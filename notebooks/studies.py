@@ -1,0 +1,30 @@
+"""Compute whichever rows `results/` lacks: `python studies.py [study ...]`.
+
+To use a cluster, pass a Dask client as `executor`, with this folder uploaded to its workers.
+"""
+
+import sys
+from pathlib import Path
+
+import beyond_studies
+import commitment_studies
+
+from scenlib import studies
+
+
+def main(names, executor=None):
+    known = {
+        name: (function, jobs, module.SETTINGS)
+        for module in (commitment_studies, beyond_studies)
+        for name, (function, jobs) in module.STUDIES.items()
+    }
+    if unknown := set(names) - set(known):
+        raise SystemExit(f"No study {sorted(unknown)}; choose from {list(known)}.")
+    for name in names or known:
+        function, jobs, settings = known[name]
+        path = Path(__file__).parent / "results" / f"{name}.csv"
+        print(f"{name}: {len(studies.run(function, jobs, path, settings, executor))} rows")
+
+
+if __name__ == "__main__":
+    main(sys.argv[1:])

@@ -27,6 +27,7 @@ sphinx:
     autodoc_typehints: none
     bibtex_reference_style: author_year
     html_static_path: [book/_static]
+    html_context: { default_mode: light }
     html_css_files: [book.css]
     nb_execution_raise_on_error: true
     nb_execution_show_tb: true

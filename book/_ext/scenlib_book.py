@@ -1,4 +1,4 @@
-"""The Sphinx hooks that this book needs: what to execute, and the notebooks' download."""
+"""The Sphinx hooks that this book needs: what to execute, the download, and a script to drop."""
 
 import os
 from pathlib import Path
@@ -18,6 +18,7 @@ def setup(app: Any) -> dict[str, bool]:
     app.connect("config-inited", choose_what_to_execute)
     app.connect("builder-inited", pack_notebooks)
     app.connect("doctree-read", add_notice)
+    app.connect("html-page-context", drop_live_code, priority=900)
     return {"parallel_read_safe": True}
 
 
@@ -41,6 +42,12 @@ def add_notice(app: Any, doctree: nodes.document) -> None:
         next(doctree.findall(nodes.section)).insert(
             1, nodes.warning("", nodes.paragraph(text=text))
         )
+
+
+def drop_live_code(app: Any, page: str, template: str, context: dict, doctree: Any) -> None:
+    """Thebe is unused here, and its script is added twice, which is an error in the browser."""
+    scripts = context["script_files"]
+    scripts[:] = [s for s in scripts if "thebe" not in f"{s.filename}{s.attributes}".lower()]
 
 
 def pack_notebooks(app: Any) -> None:

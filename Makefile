@@ -21,7 +21,8 @@ book: $(BOOK_ENV)  ## Execute the notebooks and render the book
 test: lint  ## nbval executes the notebooks, so this build renders their stored outputs
 	rm -rf _build
 	SCENLIB_STORED_OUTPUTS=1 $(RENDER)
-	$(PYBIN)/pytest tests --durations=5 --nbval --nbval-sanitize-with tests/nbval.cfg notebooks/*.ipynb
+	OMP_NUM_THREADS=1 $(PYBIN)/pytest -n 2 --dist loadfile --durations=5 tests \
+		--nbval --nbval-sanitize-with tests/nbval.cfg notebooks/*.ipynb
 
 lint: $(TEST_ENV)
 	$(PYBIN)/ruff check .

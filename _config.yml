@@ -22,12 +22,15 @@ sphinx:
     - sphinx-mathjax-offline
   local_extensions:
     scenlib_book: book/_ext
+  recursive_update: true
   config:
     autodoc_member_order: bysource
     autodoc_typehints: none
     bibtex_reference_style: author_year
     html_static_path: [book/_static]
     html_context: { default_mode: light }
+    html_theme_options: { navbar_persistent: [] }
+    toc_object_entries: false
     html_css_files: [book.css]
     nb_execution_raise_on_error: true
     nb_execution_show_tb: true

@@ -24,6 +24,6 @@ def pytest_collection_modifyitems(items):
 
 def pytest_sessionfinish(session):
     reporter = session.config.pluginmanager.get_plugin("terminalreporter")
-    if os.environ.get("SCENLIB_NO_SKIPS") and reporter.stats.get("skipped"):
+    if os.environ.get("SCENLIB_NO_SKIPS") and reporter and reporter.stats.get("skipped"):
         reporter.write_line("\nSCENLIB_NO_SKIPS is set, so the skipped tests count as failures.")
         session.exitstatus = pytest.ExitCode.TESTS_FAILED

@@ -23,9 +23,9 @@ _CHUNK = 250  # scenarios that share one warm LP
 class Costs:
     """A schedule's expected costs, in dollars. A broken hard constraint costs infinity."""
 
-    #: Start-ups and running at minimum output: the paper's U.
+    #: Start-ups and running at minimum output (the paper's U).
     commitment: float
-    #: Output above the minimum: the paper's Φ.
+    #: Output above the minimum (the paper's Φ).
     generation: float
     #: The penalty on shortage.
     shortage: float
@@ -34,9 +34,9 @@ class Costs:
     #: The penalties on reserve.
     reserve: float
     total: float
-    #: Expected shortage in MWh: the paper's Ψ+.
+    #: Expected shortage in MWh (the paper's Ψ+).
     shortage_mwh: float
-    #: Expected excess in MWh: the paper's Ψ−.
+    #: Expected excess in MWh (the paper's Ψ−).
     excess_mwh: float
     #: The total in each scenario.
     by_scenario: Floats = field(repr=False)

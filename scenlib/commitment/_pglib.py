@@ -88,6 +88,6 @@ def _unit(name: str, given: dict[str, Any]) -> dict[str, Any]:
         "must_run": unit["must_run"],
         "initial_hours": unit["time_up_t0"] if unit["unit_on_t0"] else -unit["time_down_t0"],
         "initial_mw": unit["power_output_t0"],
-        "cost_curve": [(point["mw"], point["cost"]) for point in unit["piecewise_production"]],
-        "startup_cost": [(stair["lag"], stair["cost"]) for stair in unit["startup"]],
+        "cost_curve": [(point["mw"], point["cost"]) for point in given["piecewise_production"]],
+        "startup_cost": [(stair["lag"], stair["cost"]) for stair in given["startup"]],
     }

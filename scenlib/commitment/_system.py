@@ -16,9 +16,9 @@ from scenlib.commitment._units import checked_units, extend_spells
 class Network:
     """A lossless DC network, (4.37)-(4.38)."""
 
-    #: A row for each bus: `load_share` (summing to 1) and, optionally, `area`.
+    #: A row for each bus, with `load_share` (summing to 1) and, optionally, `area`.
     buses: pd.DataFrame
-    #: A row for each line: `from_bus`, `to_bus`, `susceptance` (MW per radian) and `limit_mw`.
+    #: A row for each line, with `from_bus`, `to_bus`, `susceptance` (MW per radian) and `limit_mw`.
     lines: pd.DataFrame
     #: The bus of each wind variable in the scenarios.
     wind_buses: Sequence[Hashable] = ()
@@ -68,7 +68,7 @@ class System:
     _: KW_ONLY
     shortage_penalty: float = 1e4
     excess_penalty: float = 1e2
-    #: Spare thermal capacity required, MW: one number, or one for each hour. None for no rule.
+    #: Spare thermal capacity required, MW, as one number, or one for each hour. None for no rule.
     reserve: ArrayLike | None = None
     #: On a reserve shortfall. By default, a tenth of `shortage_penalty`.
     reserve_penalty: float | None = None

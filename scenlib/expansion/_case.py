@@ -28,7 +28,7 @@ _AMOUNTS = [
 class Case:
     """What can be built, and at what cost. Change one with `dataclasses.replace`."""
 
-    #: A row for each technology: `size_mw`, `capacity_factor`, `max_units`, `existing_mw`,
+    #: A row for each technology, with `size_mw`, `capacity_factor`, `max_units`, `existing_mw`,
     #: `build_cost` and `fixed_cost` ($/MW), `fuel_cost` and `variable_cost` ($/MWh),
     #: `fuel_growth` (a fraction a year) and `burns_gas` (fuel follows the scenario's price).
     technologies: pd.DataFrame

@@ -23,7 +23,7 @@ class Plan:
 
     #: Cumulative new units, technology × year.
     units: pd.DataFrame
-    #: The plan's objective in dollars: its expected cost, unless `risk` was set.
+    #: The plan's objective in dollars. It is the expected cost, unless `risk` was set.
     cost: float
     #: No plan has a lower objective than this.
     bound: float

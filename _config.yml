@@ -7,7 +7,7 @@ exclude_patterns: [".*", "**/.*", _build, README.md, scenlib, tests]
 execute:
   execute_notebooks: force
   timeout: 900
-  stderr_output: warn
+  stderr_output: remove  # a first run may chatter about font caches
 
 bibtex_bibfiles: [book/references.bib]
 

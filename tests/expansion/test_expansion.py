@@ -60,7 +60,7 @@ def test_a_time_limit_gives_a_true_plan_and_a_warning():
     with pytest.warns(GapWarning, match="gap of"):
         plan = expansion.solve(CASE, FULL["tree"], time_limit=1e-6)
     assert plan.cost == pytest.approx(expansion.evaluate(CASE, plan.units, FULL["tree"]).total)
-    assert 217e9 < plan.bound < 217.75e9 < plan.cost < 220e9
+    assert 217e9 < plan.bound < expansion.solve(CASE, FULL["tree"]).cost < plan.cost < 220e9
 
 
 def test_evaluate_agrees_with_the_pyomo_model():

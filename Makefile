@@ -28,13 +28,14 @@ lint: $(TEST_ENV)
 	$(PYBIN)/ruff check .
 	$(PYBIN)/ruff format --check .
 	$(PYBIN)/mypy scenlib
+	$(PYBIN)/lint-imports --no-cache --no-logo
 
 bench: $(TEST_ENV)  ## ONLY=reduction runs one benchmark
 	for script in tests/benchmarks/bench_$(or $(ONLY),*).py; do \
 		$(PYBIN)/python -m tests.benchmarks.$$(basename $$script .py) || exit 1; done
 
-studies: $(BOOK_ENV)  ## Compute whichever rows notebooks/results lacks
-	cd notebooks && env -u TQDM_DISABLE $(abspath $(PYBIN))/python studies.py
+studies: $(BOOK_ENV)  ## Compute whichever rows notebooks/studies lacks
+	cd notebooks && env -u TQDM_DISABLE $(abspath $(PYBIN))/python -m studies $(ONLY)
 
 notebook: $(BOOK_ENV)  ## NAME=00_primer: rebuild the .ipynb from the .py, with fresh outputs
 	$(PYBIN)/jupytext --quiet --to ipynb --update --set-kernel python3 notebooks/$(NAME).py

@@ -10,9 +10,9 @@ os.environ.setdefault("TQDM_DISABLE", "1")  # nbval would compare the bars
 
 @cache
 def why_no_isone():
-    from scenlib.datasets._isone import unavailable
+    from scenlib import datasets
 
-    return unavailable()
+    return datasets.why_no_isone()
 
 
 def pytest_collection_modifyitems(items):

@@ -12,17 +12,16 @@
 
 # %%
 from dataclasses import replace
-from inspect import getsource
+from inspect import getmodule, getsource
 
-import commitment_studies as study
 import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd
 from IPython.display import Code
 from myst_nb import glue
+from studies import commitment_days as study
 
 from scenlib import commitment, datasets, plots, reduction, studies
-from scenlib.commitment import _model
 
 plots.style()
 
@@ -96,7 +95,8 @@ plt.show()
 # $$
 
 # %% tags=["hide-cell"]
-Code(getsource(_model.build_model) + "\n\n" + getsource(_model.first_stage), language="python")
+paper = getmodule(commitment.build_model)
+Code(getsource(paper.build_model) + "\n\n" + getsource(paper.first_stage), language="python")
 
 # %% [markdown]
 # **Generation.** A running unit stays between its limits, and $\bar p$ is the most it could reach. It can rise by $\Delta^{ru}$ an hour, or to $\Delta^{su}$ in the hour it starts; (4.41) and (4.42) say the same of falling and stopping. Output above the minimum comes in blocks $\delta$ of rising price, which makes $c^p$ piecewise linear.
@@ -109,7 +109,7 @@ Code(getsource(_model.build_model) + "\n\n" + getsource(_model.first_stage), lan
 # $$
 
 # %% tags=["hide-cell"]
-Code(getsource(_model.generation), language="python")
+Code(getsource(paper.generation), language="python")
 
 # %% [markdown]
 # **Balance.** At each bus, generation and line flows $\omega$ meet the net load $d$. A line's flow is its susceptance $B_\ell$ times the difference in voltage angle $\theta$ between its ends, up to its limit $F_\ell$. Spare capacity covers a reserve $R_t$, with shortfall $\beta^+$ and surplus $\beta^-$.
@@ -125,7 +125,7 @@ Code(getsource(_model.generation), language="python")
 # Until {ref}`the last experiment <commitment-network>` there is one bus, a *copper plate*, and no reserve, as in the paper.
 
 # %% tags=["hide-cell"]
-Code(getsource(_model.balance), language="python")
+Code(getsource(paper.balance), language="python")
 
 # %% [markdown]
 # ### Take 2: cuts
@@ -250,7 +250,7 @@ Code(getsource(study.reduce) + "\n\n" + getsource(study.one_day), language="pyth
 # We ask for a gap of 0.5 % and of \$10,000, whichever is less, and stop after 6 seconds (30 on all 80 scenarios). So "the optimum" below means the best schedule found on all 80. Here is what the summer week's solves reached.
 
 # %%
-days = studies.read("results/commitment_days.csv").eval("running = commitment + generation")
+days = studies.read("studies/commitment_days.csv").eval("running = commitment + generation")
 days["gap"] = days.solved_cost - days.solved_bound
 as_paper = days.query("penalty == 1e7 and wind_floor == 1")
 week = as_paper[as_paper.date.isin(study.WEEK)]
@@ -429,7 +429,7 @@ Code(getsource(study.rolling_week), language="python")
 
 # %%
 rolling = (
-    studies.read("results/commitment_rolling.csv")
+    studies.read("studies/commitment_rolling.csv")
     .set_index(["penalty", "method", "n"])
     .sort_index()
 )
@@ -521,7 +521,7 @@ glue("rolling_shortage", f"{at_paper.query('n == 20')['ΔΨ+ (MWh)'].max():.0f}"
 
 # %% tags=["hide-input"] mystnb={"figure": {"caption": "CPU time to reduce 1,350 scenarios, over twelve days. Left: clustering and selection (the paper's Fig. 4.11). Right: all but the one integer program (Fig. 4.23).", "name": "fig-4-11"}, "image": {"alt": "Median times with their ranges. TC and TC+PC take a fraction of a second to cluster, but seconds in all, while FFS takes a fraction of a second in all."}}
 timing = (
-    studies.read("results/commitment_timing.csv")
+    studies.read("studies/commitment_timing.csv")
     .set_index(["method", "n", "date"])
     .seconds.sort_index()
 )
@@ -615,7 +615,7 @@ plt.show()
 # We solve on all 80 scenarios, on 10 by each method, and on all 80 but ignoring the lines. Every schedule is then dispatched on the network.
 
 # %%
-network = studies.read("results/commitment_network.csv").set_index("method")
+network = studies.read("studies/commitment_network.csv").set_index("method")
 costs = commitment.evaluate(grid, study.unpacked(network.on["all"]), grid_scenarios)
 assert np.isclose(costs.total, network.total["all"], rtol=1e-6)
 

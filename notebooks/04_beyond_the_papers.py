@@ -15,13 +15,13 @@ from base64 import b64encode
 from inspect import getsource
 from io import BytesIO
 
-import beyond_studies as study
-import commitment_studies as uc
 import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd
 from IPython.display import HTML, Code
 from myst_nb import glue
+from studies import beyond as study
+from studies import commitment_days as uc
 
 from scenlib import commitment, expansion, parallel, plots, reduction, studies
 
@@ -110,9 +110,9 @@ plt.show()
 # The studies repeat this for several $n$ and seeds, and on the commitment chapter's summer week. There the method starts from the sets of FFS and FSRC, and makes eight more rounds.
 
 # %%
-plans = studies.read("results/beyond_expansion.csv")
+plans = studies.read("studies/beyond_expansion.csv")
 days = pd.concat(
-    studies.read(f"results/{name}.csv") for name in ("commitment_days", "beyond_commitment")
+    studies.read(f"studies/{name}.csv") for name in ("commitment_days", "beyond_commitment")
 )
 days = days[days.date.isin(uc.WEEK)].query("penalty == 1e7").replace({"method": {"TC": "FSRC"}})
 days["gap"] = days.solved_cost - days.solved_bound
@@ -248,7 +248,7 @@ assert unseen["all"] > 50 * sums["on the 80"].total["all"]
 Code(getsource(study.progressive_hedging), language="python")
 
 # %%
-runs = studies.read("results/beyond_hedging.csv")
+runs = studies.read("studies/beyond_hedging.csv")
 row = runs.query("agreed and iterations > 1").sort_values(["iterations", "date"]).iloc[0]
 again = study.hedging_run(row)
 assert again["agreed"] and abs(again["iterations"] - row.iterations) <= 2

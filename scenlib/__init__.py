@@ -7,10 +7,11 @@ from scenlib.scenarios import ScenarioSet
 
 if TYPE_CHECKING:
     from scenlib import commitment, datasets, expansion, generation, load, reduction
-    from scenlib.scenario_files import read_scenarios
+    from scenlib.files import FileWarning, read_scenarios
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 __all__ = [
+    "FileWarning",
     "ScenarioSet",
     "commitment",
     "datasets",
@@ -24,8 +25,8 @@ __all__ = [
 
 def __getattr__(name: str) -> Any:
     # Loading on first use keeps `import scenlib` quick, in worker processes too.
-    if name == "read_scenarios":
-        return import_module("scenlib.scenario_files").read_scenarios
+    if name in ("FileWarning", "read_scenarios"):
+        return getattr(import_module("scenlib.files"), name)
     if name in __all__:
         return import_module(f"scenlib.{name}")
     raise AttributeError(f"module 'scenlib' has no attribute {name!r}")

@@ -109,7 +109,7 @@ class ScenarioSet:
 
     def to_csv(self, path: str | PathLike[str]) -> None:
         """Write a file that `read_scenarios` reads back exactly."""
-        from scenlib.scenario_files import write_scenarios
+        from scenlib.files import write_scenarios
 
         write_scenarios(self, path)
 

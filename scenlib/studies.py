@@ -12,8 +12,8 @@ from typing import Any
 
 import pandas as pd
 
+from scenlib._atomic import replacing
 from scenlib.parallel import as_finished
-from scenlib.saving import replacing
 
 __all__ = ["read", "run"]
 

@@ -1,6 +1,9 @@
 """The project's own files agree with each other."""
 
 import ast
+import re
+import subprocess
+import sys
 import tomllib
 from pathlib import Path
 
@@ -9,6 +12,8 @@ import pytest
 import yaml
 from packaging.requirements import Requirement
 from packaging.utils import canonicalize_name
+
+import scenlib
 
 ROOT = Path(__file__).parents[1]
 PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text("utf-8"))["project"]
@@ -56,16 +61,34 @@ def test_every_dependency_is_pinned_within_its_range():
             assert pins[canonicalize_name(wanted.name)] in wanted.specifier
 
 
-def test_imports_point_one_way():
-    papers = {"expansion", "load", "commitment"}
-    methods = {"reduction", "generation", "epispline"}
-    for file in (ROOT / "scenlib").rglob("*.py"):
-        part = file.relative_to(ROOT / "scenlib").parts[0].removesuffix(".py")
-        if part in ("__init__", "datasets"):
-            continue
-        imported = set()
+def test_a_package_has_only_private_modules():
+    for file in (ROOT / "scenlib").glob("*/**/*.py"):
+        assert all(part.startswith("_") for part in file.relative_to(ROOT).parts[2:]), file
+
+
+def test_a_private_module_is_imported_only_inside_its_package():
+    sources = [
+        file for top in ("scenlib", "notebooks", "book") for file in ROOT.glob(f"{top}/**/*.py")
+    ]
+    for file in [*sources, ROOT / "conftest.py"]:
+        home = file.relative_to(ROOT).parts
         for node in ast.walk(ast.parse(file.read_text("utf-8"))):
-            if isinstance(node, ast.ImportFrom) and node.module.startswith("scenlib"):
-                imported |= set(node.module.split(".")[1:2]) or {name.name for name in node.names}
-        forbidden = papers - {part} if part in papers | methods else papers | methods
-        assert not imported & forbidden, file
+            if isinstance(node, ast.Import | ast.ImportFrom):
+                for name in node.names:
+                    path = tuple(f"{getattr(node, 'module', '')}.{name.name}".strip(".").split("."))
+                    private = [k for k, part in enumerate(path) if re.match("_[a-z]", part)]
+                    assert all(home[:k] == path[:k] for k in private), (file, path)
+
+
+def test_the_version_follows_the_changelog():
+    versions = re.findall(r"^## (\S+)", (ROOT / "CHANGELOG.md").read_text("utf-8"), re.M)
+    cited = yaml.safe_load((ROOT / "CITATION.cff").read_text("utf-8"))["version"]
+    assert scenlib.__version__ == versions[0] == cited
+    for earlier in versions[1:]:
+        assert (ROOT / "tests" / "releases" / f"v{earlier.replace('.', '_')}").is_dir()
+
+
+def test_importing_loads_no_solver_plotting_or_compiler():
+    heavy = ("highspy", "pyomo", "matplotlib", "numba")
+    code = f"from scenlib import *; import sys; assert not set({heavy}) & set(sys.modules)"
+    subprocess.run([sys.executable, "-c", code], check=True)

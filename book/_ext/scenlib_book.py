@@ -7,7 +7,7 @@ from zipfile import ZIP_DEFLATED, ZipFile
 
 from docutils import nodes
 
-from scenlib.datasets._isone import unavailable
+from scenlib.datasets import why_no_isone
 
 LOAD_CHAPTER = "notebooks/02_load_forecasting"
 
@@ -27,7 +27,7 @@ def choose_what_to_execute(app: Any, config: Any) -> None:
         config.nb_execution_mode = "off"
     if folder := os.environ.get("SCENLIB_DATA"):  # the notebooks run in another folder
         os.environ["SCENLIB_DATA"] = str(Path(folder).expanduser().resolve())
-    if reason := unavailable():
+    if reason := why_no_isone():
         print(f"The load chapter will show its stored outputs. {reason}")
         config.load_data_missing = True
         config.nb_execution_excludepatterns = [f"{Path(LOAD_CHAPTER).name}.ipynb"]
@@ -54,6 +54,6 @@ def pack_notebooks(app: Any) -> None:
     root = Path(app.srcdir)
     (root / "_build").mkdir(exist_ok=True)
     with ZipFile(root / "_build" / "notebooks.zip", "w", ZIP_DEFLATED) as archive:
-        for pattern in ("*.ipynb", "*.py", "results/*.csv"):
+        for pattern in ("*.ipynb", "*.py", "studies/*.py", "studies/*.csv"):
             for file in sorted((root / "notebooks").glob(pattern)):
                 archive.write(file, file.relative_to(root))

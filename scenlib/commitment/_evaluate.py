@@ -11,8 +11,8 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from scenlib import parallel
-from scenlib.commitment._dispatch import Dispatcher, cleaned, priced
 from scenlib.commitment._problem import Problem
+from scenlib.commitment._solver import Dispatcher, cleaned, priced
 from scenlib.commitment._system import System
 from scenlib.scenarios import Floats, ScenarioSet
 

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import json
 from contextlib import suppress
 from os import PathLike
 from pathlib import Path
@@ -12,6 +11,7 @@ import numpy as np
 import pandas as pd
 
 from scenlib.commitment._system import System
+from scenlib.files import read_json
 from scenlib.scenarios import ScenarioSet
 
 MOST_BYTES = 200_000_000
@@ -24,12 +24,8 @@ def read_pglib(path: str | PathLike[str]) -> tuple[System, ScenarioSet]:
     scenario holds demand less the renewables' minimum, and the renewable output above it.
     """
     file = Path(path)
-    if file.stat().st_size > MOST_BYTES:
-        raise ValueError(f"{file.name} is over the limit of {MOST_BYTES // 10**6} MB.")
     try:
-        return _convert(json.loads(file.read_bytes()))  # from bytes, json finds the encoding
-    except (json.JSONDecodeError, UnicodeDecodeError) as error:
-        raise ValueError(f"{file.name} is not JSON, or not saved as Unicode: {error}") from None
+        return _convert(read_json(file, MOST_BYTES))
     except KeyError as error:
         raise ValueError(f"{file.name} is not a pglib-uc instance: it lacks {error}.") from None
     except (TypeError, AttributeError) as error:

@@ -13,9 +13,6 @@ from scenlib.commitment._evaluate import evaluate
 from scenlib.commitment._solve import solve
 from scenlib.commitment._system import System
 from scenlib.reduction import Reduction
-from scenlib.reduction._clusters import cluster, one_per_cluster
-from scenlib.reduction._metric import group_equal_rows, make_metric
-from scenlib.reduction._result import build_reduction
 from scenlib.scenarios import Floats, Integers, ScenarioSet, checked_count, require_set
 
 
@@ -111,25 +108,29 @@ def fsrc(
     features = (values * np.asarray(weights)[kind]).round(9) + 0.0  # equal but for solver noise
     cost, shortage, excess = (values[:, kind == k].sum(axis=1).round(9) for k in range(3))
 
-    labels, rest = np.empty(len(scenarios), np.int64), np.arange(len(scenarios))
-    if extremes:
-        for label, keys in ((-2, (cost, shortage)), (-1, (-cost, excess))):
-            if len(rest):
-                extreme = rest[np.lexsort([key[rest] for key in keys])[-1]]
-                labels[extreme], rest = label, rest[rest != extreme]
+    kept, rest = [], np.arange(len(scenarios))
+    for keys in ((cost, shortage), (-cost, excess)) if extremes else ():
+        if len(rest):
+            kept.append(rest[np.lexsort([key[rest] for key in keys])[-1]])
+            rest = rest[rest != kept[-1]]
     category = ((shortage > 0) + 2 * (excess > 0)) * bool(precategorise)
     groups = [rest[category[rest] == c] for c in np.unique(category[rest])]
+    chance, paths = scenarios.probabilities, _as_it_matters(system, scenarios)
     seats = allocate(
-        n - (len(scenarios) - len(rest)),
-        np.array([scenarios.probabilities[group].sum() for group in groups]),
-        np.array([len(group_equal_rows(features[group])[0]) for group in groups], np.int64),
+        n - len(kept),
+        np.array([chance[group].sum() for group in groups]),
+        np.array([len(np.unique(features[group], axis=0)) for group in groups], np.int64),
     )
-    for number, (group, count) in enumerate(zip(groups, seats, strict=True)):
-        labels[group] = number * n + cluster(features[group], count, seed)
-    kept, assignment = one_per_cluster(
-        make_metric(_as_it_matters(system, scenarios)), scenarios.probabilities, labels
-    )
-    return build_reduction(scenarios, make_metric(scenarios), kept, assignment)
+    assignment = np.arange(len(scenarios))
+    for group, count in zip(groups, seats, strict=True):
+        members = paths.subset(group) if chance[group].any() else ScenarioSet(paths.values[group])
+        within = reduction.select_in_clusters(members, features[group], count, seed=seed)
+        kept.extend(group[within.indices])
+        assignment[group] = group[within.assignment]
+    moved = (scenarios.values - scenarios.values[assignment]).reshape(len(scenarios), -1)
+    reduced = scenarios.subset(kept, [chance[assignment == k].sum() for k in kept])
+    distance = float(chance @ np.linalg.norm(moved, axis=1))
+    return Reduction(np.array(kept), reduced, assignment, distance)
 
 
 def allocate(n: int, mass: Floats, sizes: Integers) -> Integers:

@@ -7,11 +7,10 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from scenlib.commitment._cuts import CutSolver
-from scenlib.commitment._dispatch import THOUSAND
 from scenlib.commitment._evaluate import evaluate
 from scenlib.commitment._model import build_model
 from scenlib.commitment._problem import Problem
+from scenlib.commitment._solver import THOUSAND, CutSolver
 from scenlib.commitment._system import System
 from scenlib.scenarios import ScenarioSet
 from scenlib.solver import (

@@ -1,6 +1,7 @@
 """Where each data set comes from."""
 
 from scenlib.datasets._isone import isone
+from scenlib.datasets._isone import why_no_isone as why_no_isone  # for the build; not public
 from scenlib.datasets._load_errors import load_error_paths
 from scenlib.datasets._printed import eia_history, printed
 from scenlib.datasets._rts import rts_gmlc

@@ -10,6 +10,7 @@ from urllib.parse import quote
 import pandas as pd
 
 from scenlib.datasets._printed import packaged
+from scenlib.files import FileWarning, read_load, zone_key
 
 ADDRESS = (
     "https://raw.githubusercontent.com/myamasak/ML-Load-Forecasting/"
@@ -21,12 +22,6 @@ TIMEOUT = (3, 10)  # seconds to connect, and to wait for more bytes
 REMEDY = (
     "Connect to the internet, or set SCENLIB_DATA to a folder whose isone/ holds files such as "
     "2009_smd_hourly_CT.csv."
-)
-#: The storm outages that the paper leaves out (section 3.4).
-OUTAGES = (
-    *pd.date_range("2010-02-05", "2010-02-07"),
-    *pd.date_range("2011-08-28", "2011-08-31"),
-    *pd.date_range("2011-10-27", "2011-11-04"),
 )
 
 
@@ -47,17 +42,14 @@ def isone(zone: str = "ISONE CA") -> pd.DataFrame:
     DataFrame
         As from `load.read`, with the clock-change repairs listed in ``.attrs["repairs"]``.
     """
-    from scenlib.load.reading import read, zone_key
-    from scenlib.tables import FileWarning
-
     name = next((known for known in ZONES if zone_key(known) == zone_key(str(zone))), None)
     if name is None:
         raise ValueError(f"No ISO-NE zone {zone!r}; choose from {list(ZONES)}.")
     with warnings.catch_warnings(action="ignore", category=FileWarning):
-        return read(_files(name), timezone="America/New_York")
+        return read_load(_files(name), timezone="America/New_York")
 
 
-def unavailable() -> str | None:
+def why_no_isone() -> str | None:
     """None if every file is at hand or can be fetched; otherwise the reason and the remedy."""
     try:
         for zone in ZONES:

@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 from scenlib import reduction
 from scenlib.expansion._case import Case, Problem
 from scenlib.expansion._costs import MeritOrders
-from scenlib.expansion._cuts import solve_by_cuts
+from scenlib.expansion._solver import solve_by_cuts
 from scenlib.expansion._wait_and_see import wait_and_see
 from scenlib.reduction import Reduction
 from scenlib.scenarios import ScenarioSet, checked_count

@@ -9,8 +9,8 @@ import pandas as pd
 
 from scenlib.expansion._case import Case, Problem
 from scenlib.expansion._costs import MeritOrders, by_year
-from scenlib.expansion._cuts import objective, solve_by_cuts
 from scenlib.expansion._model import add_cvar, build_model
+from scenlib.expansion._solver import objective, solve_by_cuts
 from scenlib.scenarios import ScenarioSet
 from scenlib.solver import check_gap, check_limit, check_method, solve_pyomo, warn_of_gap
 

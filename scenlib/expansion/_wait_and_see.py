@@ -10,6 +10,7 @@ import numpy as np
 from scenlib import parallel
 from scenlib.expansion._case import Case, Problem
 from scenlib.expansion._solve import solve
+from scenlib.expansion._solver import search
 from scenlib.scenarios import Integers, ScenarioSet
 
 
@@ -37,6 +38,4 @@ def _solve_each(case: Case, paths: np.ndarray) -> Integers:
 
 
 def _search_each(case: Case, start: Integers, paths: np.ndarray) -> Integers:
-    from scenlib.expansion._search import search
-
     return search(Problem.of(case, ScenarioSet(paths)), start).transpose(0, 2, 1)

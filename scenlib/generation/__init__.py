@@ -1,9 +1,9 @@
 """Make scenarios: stochastic processes, moment matching, trees, analogues and densities."""
 
 from scenlib.generation._analogues import analogues
+from scenlib.generation._density import Density, fit_density
 from scenlib.generation._gbm import GBM
 from scenlib.generation._moments import match_moments, moment_errors
 from scenlib.generation._trees import tree
-from scenlib.generation.density import Density, fit_density
 
 __all__ = ["GBM", "Density", "analogues", "fit_density", "match_moments", "moment_errors", "tree"]

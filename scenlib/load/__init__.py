@@ -1,12 +1,12 @@
 """Day-ahead load forecasts and scenarios: Feng (2014), chapter 3."""
 
-from scenlib.load.calendar import learn_seasons, monthly_slopes, season_of
-from scenlib.load.day_ahead import DayAhead
-from scenlib.load.pyomo_model import fwep_model
-from scenlib.load.reading import read
-from scenlib.load.regressions import CharltonSingleton, Hong
-from scenlib.load.scores import score
-from scenlib.load.spline_models import AverageLoad, FWEp, WEp
+from scenlib.files import read_load as read
+from scenlib.load._calendar import learn_seasons, monthly_slopes, season_of
+from scenlib.load._day_ahead import DayAhead
+from scenlib.load._model import fwep_model
+from scenlib.load._regressions import CharltonSingleton, Hong
+from scenlib.load._scores import score
+from scenlib.load._spline_models import AverageLoad, FWEp, WEp
 
 __all__ = [
     "AverageLoad",

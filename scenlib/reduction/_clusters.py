@@ -7,7 +7,7 @@ from numpy.typing import ArrayLike
 from threadpoolctl import threadpool_limits
 
 from scenlib.reduction._forward import picks
-from scenlib.reduction._metric import Metric, Scale, group_equal_rows, make_metric
+from scenlib.reduction._metric import Scale, group_equal_rows, make_metric
 from scenlib.reduction._result import Reduction, build_reduction
 from scenlib.scenarios import Floats, Integers, ScenarioSet, checked_count
 
@@ -42,12 +42,18 @@ def select_in_clusters(
         scenario = np.isfinite(rows).all(axis=1).argmin()
         raise ValueError(f"features is NaN or infinite for scenario {scenario}.")
     metric = make_metric(scenarios, norm, scale)
-    labels = cluster(rows, n, seed, weigh_groups)
-    kept, assignment = one_per_cluster(metric, scenarios.probabilities, labels)
-    return build_reduction(scenarios, metric, kept, assignment)
+    labels = _cluster(rows, n, seed, weigh_groups)
+    assignment, kept = np.empty(len(metric), np.int64), []
+    with threadpool_limits(1):  # the matrices are too small to gain from threads
+        for label in np.unique(labels):
+            members = np.flatnonzero(labels == label)
+            central = next(picks(metric.among(members), scenarios.probabilities[members]))
+            kept.append(members[central])
+            assignment[members] = kept[-1]
+    return build_reduction(scenarios, metric, np.array(kept), assignment)
 
 
-def cluster(features: Floats, n: int, seed: int, weigh_groups: bool = True) -> Integers:
+def _cluster(features: Floats, n: int, seed: int, weigh_groups: bool) -> Integers:
     """A cluster number, from 0 to at most n - 1, for each row."""
     from sklearn.cluster import KMeans
 
@@ -58,14 +64,3 @@ def cluster(features: Floats, n: int, seed: int, weigh_groups: bool = True) -> I
     weights = np.bincount(group) if weigh_groups else None
     with threadpool_limits(1):  # so that the result does not depend on the number of cores
         return means.fit_predict(features[firsts], sample_weight=weights)[group]
-
-
-def one_per_cluster(metric: Metric, weights: Floats, labels: Integers) -> tuple[Integers, Integers]:
-    """Each cluster's first forward pick, and the pick that stands for each scenario."""
-    assignment, kept = np.empty(len(metric), np.int64), []
-    with threadpool_limits(1):  # the matrices are too small to gain from threads
-        for label in np.unique(labels):
-            members = np.flatnonzero(labels == label)
-            kept.append(members[next(picks(metric.among(members), weights[members]))])
-            assignment[members] = kept[-1]
-    return np.array(kept), assignment

@@ -14,6 +14,7 @@ from typing import Any
 import numpy as np
 from numba import config, njit
 
+from scenlib._compiled import kernel
 from scenlib.reduction._metric import Metric
 from scenlib.scenarios import Floats, Integers
 
@@ -120,7 +121,7 @@ def _split(points: Floats, members: Integers) -> list[Integers]:
     return _split(points, ordered[:half]) + _split(points, ordered[half:])
 
 
-@njit(cache=True, nogil=True, fastmath=_FAST, error_model="numpy")
+@kernel(fastmath=_FAST, error_model="numpy")
 def _bound_gains(
     candidates: Floats,
     offsets: Any,

@@ -4,8 +4,9 @@ from time import perf_counter
 
 import numpy as np
 
+from notebooks.studies.load_error_paths import OUTAGES
 from scenlib import datasets, load
-from scenlib.datasets._isone import OUTAGES, unavailable
+from scenlib.datasets import why_no_isone
 from scenlib.solver import solve_pyomo
 
 
@@ -15,7 +16,7 @@ def timed(work):
 
 
 def main():
-    if reason := unavailable():
+    if reason := why_no_isone():
         print(f"Load benchmark skipped. {reason}")
         return
     train = datasets.isone("CT").loc["2009-04":"2011-03"]

@@ -5,14 +5,14 @@ from pathlib import Path
 import nbformat
 from nbclient import NotebookClient
 
-from scenlib.datasets._isone import unavailable
+from scenlib.datasets import why_no_isone
 from tests.benchmarks.timing import timed
 
 
 def main():
     folder = Path(__file__).parents[2] / "notebooks"
     for path in sorted(folder.glob("*.ipynb")):
-        if path.name.startswith("02") and (reason := unavailable()):
+        if path.name.startswith("02") and (reason := why_no_isone()):
             print(f"{path.stem}: not run. {reason}")
             continue
         client = NotebookClient(nbformat.read(path, 4), resources={"metadata": {"path": folder}})

@@ -28,7 +28,7 @@ def solve_and_check(system, scenarios, **options):
 @pytest.mark.parametrize("tiny", [0, 1000])  # at 0, dual cuts do the work, as in large cases
 @pytest.mark.parametrize(("ramps", "reserve", "lines"), list(product([False, True], repeat=3)))
 def test_cuts_agree_with_the_papers_formulation(monkeypatch, tiny, ramps, reserve, lines):
-    monkeypatch.setattr("scenlib.commitment._cuts._TINY", tiny)
+    monkeypatch.setattr("scenlib.commitment._solver._cuts._TINY", tiny)
     case = random_case([tiny, ramps, reserve, lines], ramps=ramps, reserve=reserve, lines=lines)
     cuts = solve_and_check(*case, gap=1e-6)
     paper = solve_pyomo(commitment.build_model(*case), 1e-7)

@@ -44,7 +44,7 @@ def test_downloads_once_and_replaces_a_damaged_copy(site, tmp_path):
     _isone.isone("ISONE CA")
     assert len(site.requests) == 4
     (tmp_path / "2010_smd_hourly_ISONE CA.csv").write_text("damaged")
-    assert _isone.unavailable() is None
+    assert _isone.why_no_isone() is None
     assert [path.read_bytes() for path in tmp_path.iterdir()] == [REPORT] * 36
 
 
@@ -61,14 +61,14 @@ def test_a_failed_download_leaves_nothing(site, tmp_path, body, status, message)
     site.body, site.status = body, status
     with pytest.raises(OSError, match=f"{message}.*SCENLIB_DATA"):
         _isone.isone("CT")
-    assert message in _isone.unavailable()
+    assert message in _isone.why_no_isone()
     assert len(site.requests) == 2
     assert not list(tmp_path.iterdir())
 
 
 def test_a_wrong_folder_is_named_and_nothing_is_fetched(site, tmp_path, monkeypatch):
     monkeypatch.setenv("SCENLIB_DATA", str(tmp_path))
-    assert "no isone/2009_smd_hourly_CT.csv" in _isone.unavailable()
+    assert "no isone/2009_smd_hourly_CT.csv" in _isone.why_no_isone()
     with pytest.raises(ValueError, match="NEMASSBOST"):
         _isone.isone("NY")
     assert not site.requests

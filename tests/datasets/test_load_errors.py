@@ -2,7 +2,8 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from scenlib.datasets._load_errors import derive, load_error_paths
+from notebooks.studies.load_error_paths import derive
+from scenlib.datasets import load_error_paths
 from scenlib.datasets._printed import packaged
 
 

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from scipy import integrate, stats
 
-from scenlib.generation.density import fit_density
+from scenlib.generation import fit_density
 
 
 @pytest.mark.parametrize("seed", range(20))

@@ -3,7 +3,7 @@ import pyomo.environ as pyo
 import pytest
 
 from scenlib.load import fwep_model
-from scenlib.load.curves import CurveFitter, fit_splines
+from scenlib.load._curves import CurveFitter, fit_splines
 from scenlib.solver import solve_pyomo
 
 

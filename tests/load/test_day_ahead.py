@@ -2,9 +2,9 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from notebooks.studies.load_error_paths import OUTAGES
 from scenlib import datasets, load
-from scenlib.datasets._isone import OUTAGES
-from scenlib.load.hourly_ridge import fit_hours
+from scenlib.load._hourly_ridge import fit_hours
 
 
 @pytest.fixture(scope="module")

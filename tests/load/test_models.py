@@ -3,10 +3,11 @@ import pandas as pd
 import pytest
 import statsmodels.formula.api as smf
 
+from notebooks.studies.load_error_paths import OUTAGES
 from scenlib import datasets, load
-from scenlib.datasets._isone import OUTAGES, ZONES
-from scenlib.load.calendar import day_of_season, is_holiday
-from scenlib.load.days import SkippedDaysWarning
+from scenlib.datasets._isone import ZONES
+from scenlib.load._calendar import day_of_season, is_holiday
+from scenlib.load._days import SkippedDaysWarning
 
 MODELS = [load.FWEp, load.WEp, load.AverageLoad, load.Hong, load.CharltonSingleton]
 

@@ -11,9 +11,9 @@ from zoneinfo import ZoneInfo
 
 import pandas as pd
 
-from scenlib.load import repairs
-from scenlib.load.stamps import reading_starts
-from scenlib.tables import TOTALS, FileWarning, Table, key, read_tables
+from scenlib.files import _repairs as repairs
+from scenlib.files._stamps import reading_starts
+from scenlib.files._tables import TOTALS, FileWarning, Table, key, read_tables
 
 # For each quantity, a pattern that a whole heading matches, then a looser one to fall back on.
 HEADINGS = {
@@ -28,7 +28,7 @@ ZONE_HEADINGS = {"zone", "loadzone", "region", "area"}
 ZONE_ALIASES = {"sema": "semass", "wcma": "wcmass", "nema": "nemassbost", "system": "isoneca"}
 
 
-def read(
+def read_load(
     paths: str | PathLike[str] | Iterable[str | PathLike[str]],
     *,
     zone: str | None = None,

@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 import pandas as pd
 
-from scenlib.load.stamps import DAY, HOUR, clock_changes
+from scenlib.files._stamps import DAY, HOUR, clock_changes
 
 MAX_YEARS = 100
 

@@ -10,11 +10,11 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from scenlib.load import days as daily
-from scenlib.load import predictors
-from scenlib.load.calendar import Dates, as_days
-from scenlib.load.hourly_ridge import apply_hours, fit_hours
-from scenlib.load.paths import MAX_PATHS
+from scenlib.load import _days as daily
+from scenlib.load import _predictors as predictors
+from scenlib.load._calendar import Dates, as_days
+from scenlib.load._hourly_ridge import apply_hours, fit_hours
+from scenlib.load._paths import MAX_PATHS
 from scenlib.scenarios import Floats, ScenarioSet
 
 # These settings, and those of the predictors, were chosen by validation inside the paper's

@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from scenlib.load.days import check_frame
+from scenlib.load._days import check_frame
 from scenlib.scenarios import Floats, Integers
 
 Seasons = Mapping[str, str]

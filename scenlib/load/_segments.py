@@ -9,7 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from scenlib.load.calendar import (
+from scenlib.load._calendar import (
     WEDNESDAY,
     Dates,
     Seasons,
@@ -18,8 +18,8 @@ from scenlib.load.calendar import (
     season_of,
     stand_in_types,
 )
-from scenlib.load.curves import Curve, CurveFitter
-from scenlib.load.days import Days
+from scenlib.load._curves import Curve, CurveFitter
+from scenlib.load._days import Days
 from scenlib.scenarios import Floats, Integers
 
 LEAST_DAYS = 14  # in a season

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from scenlib import tables
+from scenlib.files import _tables as tables
 
 
 def table(tmp_path, content):

@@ -12,9 +12,9 @@ from time import monotonic
 
 import numpy as np
 
+from scenlib._shortfall import Shortfall
 from scenlib.expansion._costs import MeritOrders
 from scenlib.scenarios import Floats, Integers
-from scenlib.shortfall import Shortfall
 from scenlib.solver import NO_HEURISTICS, OutOfTime, Program
 
 

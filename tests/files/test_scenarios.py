@@ -5,8 +5,8 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from scenlib import ScenarioSet, read_scenarios, scenario_files
-from scenlib.tables import FileWarning
+from scenlib import ScenarioSet, read_scenarios
+from scenlib.files import FileWarning
 
 pytestmark = pytest.mark.filterwarnings("error")
 VALUES = [[5.5, 7, 6], [9, 8, 4]]
@@ -197,7 +197,7 @@ def test_no_name_becomes_a_formula(tmp_path):
 
 def test_a_failed_write_keeps_the_old_file(tmp_path, monkeypatch):
     (tmp_path / "s.csv").write_text("old")
-    monkeypatch.setattr(scenario_files, "MAX_BYTES", 200)
+    monkeypatch.setattr("scenlib.files._scenarios.MAX_BYTES", 200)
     with pytest.raises(ValueError, match="would pass"):
         ScenarioSet(np.ones((50, 5))).to_csv(tmp_path / "s.csv")
     assert [path.read_text() for path in tmp_path.iterdir()] == ["old"]

@@ -9,8 +9,8 @@ from __future__ import annotations
 
 import numpy as np
 
-from scenlib.commitment._dispatch import cleaned, priced
 from scenlib.commitment._problem import Problem
+from scenlib.commitment._solver._dispatch import cleaned, priced
 from scenlib.scenarios import Floats, Integers
 
 
@@ -25,7 +25,10 @@ class MeritOrder:
         self.top = min(slopes.max(initial=0.0), shortage)
         self.bottom = max(slopes.min(initial=0.0), -excess)
         #: What a MWh of shortage, excess and reserve shortfall adds to the smooth cost.
-        self.surcharge = problem.penalties[:3] - [self.top, -self.bottom, 0]
+        self.surcharge, self.finite_surcharge = (
+            penalties[:3] - [self.top, -self.bottom, 0]
+            for penalties in (problem.penalties, problem.prices)
+        )
         self.order = np.argsort(problem.slope, axis=None, kind="stable")
         ladder = np.clip(problem.slope.ravel()[self.order], self.bottom, self.top)
         #: Every price that can clear an hour.

@@ -8,10 +8,11 @@ from time import monotonic
 
 import numpy as np
 
-from scenlib.commitment._dispatch import THOUSAND, Dispatcher
-from scenlib.commitment._master import SMALL, Master
-from scenlib.commitment._merit import MeritOrder
 from scenlib.commitment._problem import Problem
+from scenlib.commitment._solver._dispatch import THOUSAND, Dispatcher
+from scenlib.commitment._solver._master import SMALL, Master
+from scenlib.commitment._solver._merit import MeritOrder
+from scenlib.commitment._units import extend_spells
 from scenlib.scenarios import Floats
 from scenlib.solver import OutOfTime, SolverError
 
@@ -130,7 +131,7 @@ class CutSolver:
             self._add_cuts(self._solve_integer(lower, upper, 0.5, self._time_left() / 4)[0])
 
     def _anneal(self, relaxed: Floats) -> None:
-        from scenlib.commitment._anneal import anneal
+        from scenlib.commitment._solver._anneal import anneal
 
         master, start = self.master, self.on if self.cost < np.inf else self._round_up(relaxed)
         hot, moves = 2e-3 * abs(self.bound) + 1, min(_MOVES_EACH * start.size, _MOST_MOVES)
@@ -178,7 +179,9 @@ class CutSolver:
         program.set(mip_abs_gap=slack, objective_target=self.bound / THOUSAND + slack)
         outcome = program.solve(time_limit=seconds)
         solution = program.values()
-        self._consider(solution[master.on] > 0.5)
+        on = solution[master.on] > 0.5
+        solution[master.state] = self.problem.state(on)  # without the solver's dust
+        self._consider(on)
         return solution, THOUSAND * outcome.bound
 
     def _add_cuts(self, solution: Floats) -> tuple[bool, Floats]:
@@ -193,20 +196,23 @@ class CutSolver:
         if np.array_equal(on, self.on):
             return
         problem, state = self.problem, self.problem.state(on)
-        if self.merit.exact:
-            totals = self.merit.costs(state, self.possible)
-        else:
-            totals = self.full.tangent(state, self.possible)[0]
-        cost = problem.commitment_cost(on) + problem.probabilities[self.possible] @ totals
+        cost, rest = problem.commitment_cost(on), self.master.rest
+        for part in filter(len, (np.setdiff1d(self.possible, rest), rest)):
+            exact = self.merit.exact
+            totals = self.merit.costs(state, part) if exact else self.full.tangent(state, part)[0]
+            cost += problem.probabilities[part] @ totals
         if cost < self.cost:
             self.on, self.cost = on, float(cost)
 
     def _round_up(self, relaxed: Floats) -> np.ndarray:
         """A schedule the units can follow: all that the relaxation uses, short rests filled."""
         problem, on = self.problem, relaxed > 1e-6
+        spell = problem.history
         for hour in range(problem.hours):
-            spell = problem.spells(on)[hour]
             on[hour] |= (spell > 0) & (spell < problem.min_up)
-            for g in np.flatnonzero(on[hour] & (spell < 0) & (-spell < problem.min_down)):
+            filled = np.flatnonzero(on[hour] & (spell < 0) & (-spell < problem.min_down))
+            for g in filled:
                 on[hour + spell[g] : hour, g] = True
+            spell = extend_spells(spell, on[hour])
+            spell[filled] = problem.min_up[filled]  # they rejoin a run that was long enough to end
         return on

@@ -119,6 +119,7 @@ class Dispatcher(Stage):
         program = Program(dual_feasibility_tolerance=1e-9)
         state = program.variables((problem.hours, len(problem.low), 4))
         super().__init__(program, problem, state, ramps=ramps)
+        self._last: tuple[bytes, tuple[Floats, Floats, Floats]] | None = None
 
     def solutions(self, state: Floats, scenarios: Integers) -> Iterator[Floats]:
         self.program.set_bounds(self.state, state, state)
@@ -131,6 +132,13 @@ class Dispatcher(Stage):
 
     def tangent(self, state: Floats, scenarios: Integers) -> tuple[Floats, Floats, Floats]:
         """Each scenario's dollar cost; and, weighted and summed, cost by hour and its slope."""
+        # A schedule is costed, and then cut at; one dispatch serves both.
+        asked = (state + 0.0).tobytes() + scenarios.tobytes()
+        if self._last is None or self._last[0] != asked:
+            self._last = asked, self._tangent(state, scenarios)
+        return self._last[1]
+
+    def _tangent(self, state: Floats, scenarios: Integers) -> tuple[Floats, Floats, Floats]:
         problem, totals = self.problem, []
         hourly, slope = np.zeros(problem.hours), np.zeros(state.shape)
         scarcity = np.zeros(self.blocks.shape)

@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from scenlib.tables import Table, key
+from scenlib.files._tables import Table, key
 
 HOUR = pd.Timedelta(hours=1)
 DAY = pd.Timedelta(days=1)

@@ -11,8 +11,8 @@ from typing import Literal
 import numpy as np
 import pandas as pd
 
+from scenlib.files._tables import TOTALS, Table, is_missing, is_number, key
 from scenlib.scenarios import Floats
-from scenlib.tables import TOTALS, Table, is_missing, is_number, key
 
 _SCENARIO = r"scenarios?|scen|szenario|escenario|path|sample|member|case|run|draw|realisation"
 _TIME = r"time|timestamp|datetime|date|hours?|hr|period|step|timestep|year|month|week|day|stage|t"

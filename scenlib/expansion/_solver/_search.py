@@ -11,8 +11,8 @@ from itertools import permutations
 from math import ceil, floor
 
 import numpy as np
-from numba import njit
 
+from scenlib._compiled import kernel
 from scenlib.expansion._case import Problem
 from scenlib.scenarios import Floats, Integers
 
@@ -49,7 +49,7 @@ def _moves(energy: Floats) -> Integers:
     return np.array(list(dict.fromkeys(moves)), np.int64)
 
 
-@njit(cache=True, nogil=True)
+@kernel()
 def _improve_all(
     plans: Integers,
     moves: Integers,

@@ -3,9 +3,9 @@ import pandas as pd
 import pytest
 
 from scenlib import load
-from scenlib.tables import FileWarning
+from scenlib.files import FileWarning
 
-pytestmark = pytest.mark.filterwarnings("ignore::scenlib.tables.FileWarning")
+pytestmark = pytest.mark.filterwarnings("ignore::scenlib.FileWarning")
 HOUR = pd.Timedelta(hours=1)
 
 

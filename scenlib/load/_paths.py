@@ -9,10 +9,10 @@ from numbers import Integral
 
 import numpy as np
 
-from scenlib.generation.density import fit_density
-from scenlib.load.curves import Curve, CurveFitter
-from scenlib.load.days import HOURS, Days
-from scenlib.load.segments import Segment
+from scenlib.generation import fit_density
+from scenlib.load._curves import Curve, CurveFitter
+from scenlib.load._days import HOURS, Days
+from scenlib.load._segments import Segment
 from scenlib.scenarios import Floats
 
 MAX_PATHS = 10_000

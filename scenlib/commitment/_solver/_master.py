@@ -4,11 +4,11 @@ from __future__ import annotations
 
 import numpy as np
 
-from scenlib.commitment._dispatch import THOUSAND, Stage
-from scenlib.commitment._merit import MeritOrder
+from scenlib._shortfall import Shortfall
 from scenlib.commitment._problem import BOTH, LAST, ON, STARTS, Problem
+from scenlib.commitment._solver._dispatch import THOUSAND, Stage
+from scenlib.commitment._solver._merit import MeritOrder
 from scenlib.scenarios import Floats, Integers
-from scenlib.shortfall import Shortfall
 from scenlib.solver import NO_HEURISTICS, Program
 
 SMALL = 250  # unit-hours that branching settles sooner than any heuristic helps
@@ -50,7 +50,7 @@ class Master:
         kinds = [(least, limits[0]), (-merit.most_net[self.rest], limits[1])]
         if problem.reserve is not None:
             kinds.append((least + problem.reserve, limits[0]))
-        self.prices = (problem.prices[:3] - [merit.top, -merit.bottom, 0])[: len(kinds)] / THOUSAND
+        self.prices = merit.finite_surcharge[: len(kinds)] / THOUSAND
         self.penalties = []
         for (demand, limit), price, penalty in zip(
             kinds, self.prices, problem.penalties, strict=False

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from scenlib.epispline import basis
-from scenlib.load.days import HOURS
+from scenlib.load._days import HOURS
 from scenlib.scenarios import Floats
 from scenlib.solver import SolverError
 

@@ -11,8 +11,9 @@ from typing import Any
 import numpy as np
 from numba import njit
 
-from scenlib.commitment._dispatch import THOUSAND
-from scenlib.commitment._master import Master
+from scenlib._compiled import kernel
+from scenlib.commitment._solver._dispatch import THOUSAND
+from scenlib.commitment._solver._master import Master
 from scenlib.scenarios import Floats, Integers
 
 # A unit's state in an hour, by code: off, on, starting, about to stop, both.
@@ -61,7 +62,7 @@ def anneal(
     return _walk(schedule, fleet, problem.high.copy(), costs, hot, cold, moves, seed).T > 0
 
 
-@njit(cache=True, inline="always")
+@njit(inline="always")
 def _own_cost(on: Any, row: int, g: int, fleet: tuple) -> float:
     """A unit's start-up and no-load cost under `on[row]`; infinite if it cannot follow that."""
     rules, held, starts, no_load = fleet
@@ -81,7 +82,7 @@ def _own_cost(on: Any, row: int, g: int, fleet: tuple) -> float:
     return cost
 
 
-@njit(cache=True, inline="always")
+@njit(inline="always")
 def _code(on: Any, row: int, t: int, was_on: bool) -> int:
     if not on[row, t]:
         return 0
@@ -90,7 +91,7 @@ def _code(on: Any, row: int, t: int, was_on: bool) -> int:
     return 1 + starts + 2 * stops
 
 
-@njit(cache=True, inline="always")
+@njit(inline="always")
 def _hour_cost(sums: Floats, t: int, apart: Floats, penalties: Floats) -> float:
     penalty = (
         penalties[t, 0, int(sums[t, _CUTS] + 1e-6)]
@@ -102,14 +103,14 @@ def _hour_cost(sums: Floats, t: int, apart: Floats, penalties: Floats) -> float:
     return cost
 
 
-@njit(cache=True, inline="always")
+@njit(inline="always")
 def _draw(stream: Any, below: int) -> int:
     """A random integer, by a linear congruential step: the library's costs as much as a move."""
     stream[0] = stream[0] * 6364136223846793005 + 1442695040888963407
     return (((stream[0] >> 33) & 0x7FFFFFFF) * below) >> 31
 
 
-@njit(cache=True, inline="always")
+@njit(inline="always")
 def _switch(
     trial: Any, row: int, on: Any, g: int, value: int, first: int, last: int, rules: Integers
 ) -> None:
@@ -129,7 +130,7 @@ def _switch(
         trial[row, t + 1 : first] = value
 
 
-@njit(cache=True, nogil=True, error_model="numpy")
+@kernel(error_model="numpy")
 def _walk(
     on: Any,
     fleet: tuple,

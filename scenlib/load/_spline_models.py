@@ -8,11 +8,11 @@ from typing import Any, ClassVar, Literal, Self
 
 import pandas as pd
 
-from scenlib.load import days as daily
-from scenlib.load.calendar import PAPER_SEASONS, Dates, Seasons, as_days
-from scenlib.load.curves import CurveFitter
-from scenlib.load.paths import Paths, count_categories, fit_paths
-from scenlib.load.segments import LEAST_DAYS, Segment, fit_segments
+from scenlib.load import _days as daily
+from scenlib.load._calendar import PAPER_SEASONS, Dates, Seasons, as_days
+from scenlib.load._curves import CurveFitter
+from scenlib.load._paths import Paths, count_categories, fit_paths
+from scenlib.load._segments import LEAST_DAYS, Segment, fit_segments
 from scenlib.scenarios import ScenarioSet
 
 

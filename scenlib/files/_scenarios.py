@@ -14,12 +14,10 @@ from typing import Literal
 import numpy as np
 import pandas as pd
 
-from scenlib import scenario_layouts as layouts
-from scenlib.saving import replacing
+from scenlib._atomic import replacing
+from scenlib.files import _layouts as layouts
+from scenlib.files._tables import MAX_BYTES, FileWarning, Table, key, read_tables
 from scenlib.scenarios import SUM_TOLERANCE, Floats, ScenarioSet, require_set, variable_names
-from scenlib.tables import MAX_BYTES, FileWarning, Table, key, read_tables
-
-__all__ = ["read_scenarios"]
 
 
 def read_scenarios(

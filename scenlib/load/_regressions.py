@@ -8,8 +8,8 @@ from typing import Any, Self
 import numpy as np
 import pandas as pd
 
-from scenlib.load import days as daily
-from scenlib.load.calendar import (
+from scenlib.load import _days as daily
+from scenlib.load._calendar import (
     PAPER_SEASONS,
     SATURDAY,
     Dates,
@@ -19,7 +19,7 @@ from scenlib.load.calendar import (
     day_types,
     stand_in_types,
 )
-from scenlib.load.segments import LEAST_DAYS, trained_season, training_seasons
+from scenlib.load._segments import LEAST_DAYS, trained_season, training_seasons
 from scenlib.scenarios import Floats
 
 MONTHS = {f"{month:02}-01": f"month {month}" for month in range(1, 13)}
@@ -61,9 +61,7 @@ class Hong:
 
     def fit(self, train: pd.DataFrame) -> Self:
         """Fit by least squares."""
-        days = daily.to_days(train, ["temperature"])
-        usable, skipped = daily.usable_days(days, train, as_days(self.excluded), LEAST_DAYS)
-        days = days[usable]
+        days, skipped = _training_days(train, self.excluded)
         self._training, self._level = _Training.of(days, MONTHS), days.load.mean()
         self._types = stand_in_types(day_types(days.dates, self.holidays))
         design = self._design(days, self._training.seasons.to_numpy())
@@ -116,9 +114,7 @@ class CharltonSingleton:
 
     def fit(self, train: pd.DataFrame) -> Self:
         """Fit by least squares."""
-        days = daily.to_days(train, ["temperature"])
-        usable, skipped = daily.usable_days(days, train, as_days(self.excluded), LEAST_DAYS)
-        days = days[usable]
+        days, skipped = _training_days(train, self.excluded)
         self._seasons = PAPER_SEASONS if self.seasons is None else self.seasons
         self._training = _Training.of(days, self._seasons)
         design, weekend = self._design(days)
@@ -149,6 +145,12 @@ class CharltonSingleton:
         drifts = (np.ones(len(days)), within, self._training.years(days))
         design = np.dstack([powers * drift[:, None, None] for drift in drifts])
         return design, day_types(days.dates, self.holidays) >= SATURDAY
+
+
+def _training_days(train: pd.DataFrame, excluded: Dates) -> tuple[daily.Days, pd.DatetimeIndex]:
+    days = daily.to_days(train, ["temperature"])
+    usable, skipped = daily.usable_days(days, train, as_days(excluded), LEAST_DAYS)
+    return days[usable], skipped
 
 
 def _fit_hours(design: Floats, days: daily.Days) -> Floats:

@@ -5,15 +5,15 @@ from contextlib import redirect_stdout
 from functools import cache, partial
 from io import StringIO
 
-import commitment_studies as uc
 import numpy as np
+from studies import commitment_days as uc
 
 from scenlib import ScenarioSet, commitment, expansion, generation, hedging, reduction
+from scenlib.solver import NO_HEURISTICS
 
 SETTINGS = uc.SETTINGS | {"hedging_units": 8, "hedging_iterations": 30, "expansion_rounds": 45}
 # HiGHS's heuristics and restarts only slow down subproblems this small.
-QUICK = {f"mip_heuristic_run_{name}": False for name in ("rins", "rens", "feasibility_jump")}
-QUICK["mip_allow_restart"] = False
+QUICK = NO_HEURISTICS | {"mip_allow_restart": False}
 
 # Sets that played no part in developing the method: (drift, volatility, correlation, seed).
 FRESH_PROCESSES = {

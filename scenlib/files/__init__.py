@@ -1,0 +1,7 @@
+"""Reading and writing. Users reach it by `read_scenarios`, `to_csv` and `load.read`."""
+
+from scenlib.files._load import read_load, zone_key
+from scenlib.files._scenarios import read_scenarios, write_scenarios
+from scenlib.files._tables import FileWarning, read_json
+
+__all__ = ["FileWarning", "read_json", "read_load", "read_scenarios", "write_scenarios", "zone_key"]

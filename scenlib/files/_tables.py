@@ -1,0 +1,290 @@
+"""The package's one table reader: a text file or a workbook in, cells and numbers out."""
+
+from __future__ import annotations
+
+import codecs
+import csv
+import io
+import json
+import re
+import unicodedata
+import zipfile
+from collections import Counter
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
+from datetime import timedelta
+from itertools import islice
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from scenlib.scenarios import Floats
+
+MAX_BYTES = 500_000_000
+SEPARATORS = (";", "\t", "|", ",")  # the comma loses a tie, since it may be a decimal mark
+MISSING = {"", "-", "--", "–", "—", "?", "na", "n/a", "nan", "null", "none", "missing"}
+SPREADSHEET_ERROR = re.compile(r"#[A-Z/0]+[!?]?")
+TOTALS = {"total", "totals", "grandtotal", "sum"}
+_NUMBER = {
+    mark: re.compile(
+        rf"[+-]?(?:(?:[1-9]\d{{0,2}}(?:[{group} '’]\d{{3}})+|\d+)(?:[{mark}]\d*)?|[{mark}]\d+)"
+        r"(?:[eE][+-]?\d+)?%?"
+    )
+    for mark, group in ((".", ","), (",", "."))
+}
+
+
+class FileWarning(UserWarning):
+    """A file was read, but something in it was repaired, skipped or assumed."""
+
+
+@dataclass(frozen=True)
+class Table:
+    """The rows that hold anything, as trimmed text of equal length, with their line numbers."""
+
+    source: str
+    rows: list[list[str]]
+    lines: list[int]
+    separator: str | None = None  # None for a workbook
+    guessed_encoding: str | None = None
+
+    def take(self, rows: Iterable[int]) -> Table:
+        kept = list(rows)
+        return replace(self, rows=[self.rows[i] for i in kept], lines=[self.lines[i] for i in kept])
+
+    def column(self, column: int) -> list[str]:
+        return [row[column] for row in self.rows]
+
+    def place(self, row: int, column: int | None = None) -> str:
+        line = f"{self.source}, row {self.lines[row]}"
+        return line if column is None else f"{line}, column {column + 1}"
+
+    def numbers(self, columns: Sequence[int], decimal: str | None = None) -> Floats:
+        """These columns as floats, shape (row, column), with NaN where a value is missing."""
+        if decimal not in (None, ".", ","):
+            raise ValueError(f"decimal must be '.' or ',', not {decimal!r}.")
+        cells = [row[j] for row in self.rows for j in columns]
+        mark = decimal or self._decimal_mark(cells)
+        try:
+            if mark == "," or any("_" in cell for cell in cells):
+                raise ValueError
+            values = np.array(cells, dtype=float)
+        except ValueError:
+            values = np.array([_to_float(cell, mark) for cell in cells])
+        if np.isinf(values).any():
+            first = int(np.isinf(values).argmax())
+            row, column = divmod(first, len(columns))
+            raise ValueError(
+                f"{self.place(row, columns[column])}: {cells[first]!r} is not a finite number "
+                f"with {mark!r} as the decimal mark. Correct the cell, or delete the row if it "
+                "is not data."
+            )
+        return values.reshape(len(self.rows), len(columns))
+
+    def _decimal_mark(self, cells: list[str]) -> str:
+        point_is_plain = self.separator in (None, ",", " ")
+        if not any("," in cell or ("." in cell and not point_is_plain) for cell in cells):
+            return "."
+        doubtful = None
+        # The wanted cells speak first; the table's other columns may settle what they leave open.
+        for group in (cells, (cell for row in self.rows for cell in row)):
+            for cell in group:
+                fits = [mark for mark in ".," if _NUMBER[mark].fullmatch(_plain(cell))]
+                if len(fits) == 1:
+                    return fits[0]
+                if fits and group is cells and ("," in cell or "." in cell):
+                    doubtful = doubtful or cell
+            if doubtful is None:
+                return "."
+        row = next(i for i, row in enumerate(self.rows) if doubtful in row)
+        raise ValueError(
+            f"{self.place(row)}: the mark in {doubtful!r} could be a decimal mark or a thousands "
+            "separator. Pass decimal='.' or decimal=','."
+        )
+
+
+def key(text: str) -> str:
+    """A name without its case, accents, spacing, punctuation or bracketed unit."""
+    bare = re.sub(r"\(.*?\)|\[.*?\]", "", unicodedata.normalize("NFKD", text))
+    return re.sub(r"[\W_]", "", bare.casefold())
+
+
+def is_number(cell: str) -> bool:
+    return any(pattern.fullmatch(_plain(cell)) for pattern in _NUMBER.values())
+
+
+def is_missing(cell: str) -> bool:
+    return cell.casefold() in MISSING or bool(SPREADSHEET_ERROR.fullmatch(cell))
+
+
+def read_tables(path: str | PathLike[str], encoding: str | None = None) -> dict[str, Table]:
+    """Each sheet of a workbook by name, or a text file's one table under the name ""."""
+    file = Path(path).expanduser()
+    if file.is_dir():
+        raise IsADirectoryError(f"{file} is a folder; name a file in it.")
+    _check_size(file, file.stat().st_size)
+    data = file.read_bytes()
+    if data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
+        tables = _read_workbook(file, data)
+    else:
+        tables = {"": _read_text(file, data, encoding)}
+    tables = {name: table for name, table in tables.items() if table.rows}
+    if not tables:
+        raise ValueError(f"{file.name} is empty.")
+    return tables
+
+
+def read_json(file: Path, most_bytes: int) -> Any:
+    _check_size(file, file.stat().st_size, most_bytes)
+    try:
+        return json.loads(file.read_bytes())  # from bytes, json finds the encoding
+    except (json.JSONDecodeError, UnicodeDecodeError) as error:
+        raise ValueError(f"{file.name} is not JSON, or not saved as Unicode: {error}") from None
+
+
+def _check_size(file: Path, size: int, most: int = MAX_BYTES) -> None:
+    if size > most:
+        raise ValueError(
+            f"{file.name} holds {size / 1e6:,.0f} MB, past the limit of {most / 1e6:,.0f} MB. "
+            "Split it, or load it yourself and pass the arrays."
+        )
+
+
+def _read_workbook(file: Path, data: bytes) -> dict[str, Table]:
+    from python_calamine import CalamineError, CalamineWorkbook
+
+    tables = {}
+    try:
+        if data.startswith(b"PK"):
+            _check_size(file, sum(x.file_size for x in zipfile.ZipFile(io.BytesIO(data)).filelist))
+        book = CalamineWorkbook.from_filelike(io.BytesIO(data))
+        for name in book.sheet_names:
+            cells = book.get_sheet_by_name(name).to_python(skip_empty_area=False)
+            rows = ([_cell_text(cell) for cell in row] for row in cells)
+            tables[name] = Table(f"{file.name}, sheet {name!r}", *_tidy(enumerate(rows, 1)))
+    except (CalamineError, zipfile.BadZipFile) as error:
+        raise ValueError(
+            f"{file.name} is not a readable workbook ({error}). Save it again as .xlsx or .csv."
+        ) from None
+    return tables
+
+
+def _cell_text(cell: Any) -> str:
+    if isinstance(cell, float):
+        return repr(cell).removesuffix(".0")
+    if isinstance(cell, timedelta):  # how a spreadsheet stores 24:00
+        return "{:02}:{:02}".format(*divmod(round(cell.total_seconds() / 60), 60))
+    return str(cell)
+
+
+def _read_text(file: Path, data: bytes, encoding: str | None) -> Table:
+    text, guessed = _decode(file, data, encoding)
+    stream = io.StringIO(text, newline="")
+    sample = list(islice((line for line in stream if line.strip()), 200))
+    declared = re.fullmatch(r'"?sep=(.)"?\s*', sample[0], re.IGNORECASE) if sample else None
+    separator = declared[1] if declared else _separator(sample)
+    stream.seek(0)
+    reader = csv.reader(stream, delimiter=separator, skipinitialspace=True)
+    numbered = ((reader.line_num, row) for row in reader if row and not row[0].startswith("```"))
+    try:
+        rows, lines = _tidy(islice(numbered, bool(declared), None))
+    except csv.Error as error:
+        raise ValueError(
+            f"{file.name}, row {reader.line_num}: {error}. Look for an unclosed quote above it."
+        ) from None
+    return Table(file.name, rows, lines, separator, guessed)
+
+
+def _decode(file: Path, data: bytes, encoding: str | None) -> tuple[str, str | None]:
+    """The text, and the encoding if it had to be guessed."""
+    marked = "utf-8"
+    if data.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
+        marked = "utf-32"
+    elif data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+        marked = "utf-16"
+    elif b"\0" in data[:2]:
+        marked = "utf-16-be" if data[0] == 0 else "utf-16-le"
+    guessed = None
+    try:
+        text = data.decode(encoding or marked)
+    except (UnicodeError, LookupError) as error:
+        if encoding:
+            raise ValueError(f"{file.name} cannot be read as {encoding!r}: {error}.") from None
+        _refuse_damaged(file, data, marked, error)
+        from charset_normalizer import from_bytes
+
+        matches = from_bytes(data)
+        fitting = [name for match in matches for name in match.could_be_from_charset]
+        # A few accented letters fit many code pages; the Western one is by far the commonest.
+        sparse = not re.search(rb"[\x80-\xff]{3}", data)
+        guessed = "cp1252" if sparse or not fitting else fitting[0]
+        text = data.decode(guessed, errors="replace")
+    if "\0" in text:
+        line = text.count("\n", 0, text.index("\0")) + 1
+        raise ValueError(
+            f"{file.name}, row {line} has a NUL byte, so the file is damaged or is neither text "
+            "nor a workbook. Save it again as .csv or .xlsx."
+        )
+    return text.removeprefix("\ufeff"), guessed
+
+
+def _refuse_damaged(file: Path, data: bytes, marked: str, error: Exception) -> None:
+    """Unicode with a stray byte is no legacy file, and reading it as one would garble it."""
+    lenient = data.decode(marked, errors="replace")
+    stray = lenient.count("\ufffd")
+    if marked != "utf-8" or len(re.findall(r"[^\0-\x7f\ufffd]", lenient)) >= stray:
+        line = lenient.count("\n", 0, lenient.find("\ufffd")) + 1
+        raise ValueError(
+            f"{file.name}, row {line} breaks the file's {marked} encoding. Retype that row, or "
+            "pass encoding=."
+        ) from error
+
+
+def _separator(sample: list[str]) -> str:
+    """The separator that splits the most lines into one same number of fields."""
+
+    def agreement(separator: str) -> int:
+        try:
+            widths = Counter(map(len, csv.reader(sample, delimiter=separator)))
+        except csv.Error:
+            return 0
+        return max((count for width, count in widths.items() if width > 1), default=0)
+
+    best = max(SEPARATORS, key=agreement)
+    if agreement(best):
+        return best
+    return " " if sample and all(map(is_number, sample[-1].split())) else ","
+
+
+def _tidy(numbered: Iterable[tuple[int, list[str]]]) -> tuple[list[list[str]], list[int]]:
+    rows, lines = [], []
+    for line, cells in numbered:
+        # A leading apostrophe marks literal text, whose spaces count.
+        row = [cell if cell[:1] == "'" else cell.strip() for cell in cells]
+        while row and not row[-1]:
+            row.pop()
+        if row:
+            rows.append(row)
+            lines.append(line)
+    width = max(map(len, rows), default=0)
+    if width * len(rows) > MAX_BYTES // 2:
+        longest = lines[[len(row) for row in rows].index(width)]
+        raise ValueError(f"Row {longest} has {width:,} cells, far more than the others; mend it.")
+    for row in rows:
+        row.extend([""] * (width - len(row)))
+    return rows, lines
+
+
+def _plain(cell: str) -> str:
+    return unicodedata.normalize("NFKC", cell).replace("−", "-").replace(" %", "%")
+
+
+def _to_float(cell: str, mark: str) -> float:
+    """NaN for a missing value, and infinity for what is not a number."""
+    text = _plain(cell)
+    if not _NUMBER[mark].fullmatch(text):
+        return np.nan if is_missing(cell) else np.inf
+    digits = re.sub(rf"[^\deE+{mark}-]", "", text).replace(",", ".")
+    return float(digits) / (100 if text.endswith("%") else 1)

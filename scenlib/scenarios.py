@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Hashable, Iterable
 from dataclasses import dataclass
+from html import escape
 from numbers import Integral
 from os import PathLike
 from typing import TYPE_CHECKING, Any
@@ -38,6 +39,9 @@ class ScenarioSet:
         off by rounding is rescaled.
     names, times, variables
         Optional distinct labels for the three axes.
+    source
+        A sentence on where the set came from, such as how a file was read. It is shown with the
+        set, and kept by `subset`.
     """
 
     values: Floats
@@ -45,6 +49,7 @@ class ScenarioSet:
     names: tuple[Hashable, ...] | None
     times: tuple[Hashable, ...] | None
     variables: tuple[Hashable, ...] | None
+    source: str | None = None
 
     def __init__(
         self,
@@ -54,7 +59,11 @@ class ScenarioSet:
         names: Iterable[Hashable] | None = None,
         times: Iterable[Hashable] | None = None,
         variables: Iterable[Hashable] | None = None,
+        source: str | None = None,
     ) -> None:
+        if not isinstance(source, str | None):
+            raise TypeError(f"source must be text, not {type(source).__name__}.")
+        object.__setattr__(self, "source", source)
         paths = _checked_values(values)
         weights = _checked_probabilities(probabilities, len(paths))
         for field, array in (("values", paths), ("probabilities", weights)):
@@ -68,10 +77,32 @@ class ScenarioSet:
         return len(self.values)
 
     def __repr__(self) -> str:
+        return "\n  ".join(self._description() if self.source else self._description()[:1])
+
+    def _repr_html_(self) -> str:
+        title, *details = (escape(line) for line in self._description())
+        count, steps, _ = self.values.shape
+        rows, columns = min(count, 4), min(steps, 5)
+        corner = pd.DataFrame(
+            np.column_stack([self.probabilities[:rows], self.values[:rows, :columns, 0]]),
+            index=[_label_text(name) for name in (self.names or range(count))[:rows]],
+            columns=["probability", *map(_label_text, (self.times or range(steps))[:columns])],
+        )
+        shown = f"{variable_names(self)[0]}: {rows} of {count:,} scenarios, {columns} of {steps:,}"
+        lines = "<br>".join([f"<strong>{title}</strong>", *details, escape(f"{shown} times")])
+        table = corner.to_html(border=0, float_format="{:.6g}".format)
+        return f'<div class="tex2jax_ignore mathjax_ignore"><p>{lines}</p>{table}</div>'
+
+    def _description(self) -> list[str]:
         count, steps, width = self.values.shape
         listed = f": {', '.join(map(str, self.variables))}" if self.variables else ""
         noun = "variable" if width == 1 else "variables"
-        return f"ScenarioSet({count:,} scenarios × {steps} times × {width} {noun}{listed})"
+        lines = [f"ScenarioSet({count:,} scenarios × {steps} times × {width} {noun}{listed})"]
+        for axis, labels in (("scenarios", self.names), ("times", self.times)):
+            if labels is not None:
+                shown = labels if len(labels) <= 3 else (labels[0], "…", labels[-1])
+                lines.append(f"{axis}: {', '.join(map(_label_text, shown))}")
+        return [*lines, self.source] if self.source else lines
 
     def subset(self, indices: ArrayLike, probabilities: ArrayLike | None = None) -> ScenarioSet:
         """Keep the scenarios at `indices`, with new probabilities or their own, rescaled."""
@@ -88,6 +119,7 @@ class ScenarioSet:
             names=names,
             times=self.times,
             variables=self.variables,
+            source=self.source,
         )
 
     def mean(self) -> ScenarioSet:
@@ -135,6 +167,12 @@ def variable_names(scenarios: ScenarioSet) -> list[Hashable]:
     if scenarios.variables is not None:
         return list(scenarios.variables)
     return ["value"] if width == 1 else [f"value_{i}" for i in range(width)]
+
+
+def _label_text(label: Hashable) -> str:
+    if isinstance(label, pd.Timestamp) and not (label.second or label.microsecond):
+        return label.isoformat(" ", "minutes")
+    return str(label)
 
 
 def require_set(scenarios: object) -> None:

@@ -75,3 +75,19 @@ def test_importing_loads_no_solver_plotting_or_compiler():
         "print([*{'pyomo', 'highspy', 'matplotlib', 'numba', 'sklearn'} & set(sys.modules)])"
     )
     assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "[]"
+
+
+def test_a_source_is_shown_with_the_ends_of_each_axis_and_kept():
+    hours = pd.date_range("2024-05-01", periods=5, freq="h")
+    bare = ScenarioSet(np.ones((4, 5)), names=["a", "b", "c", "d"], times=hours)
+    assert bare.source is None and "\n" not in repr(bare)
+    told = ScenarioSet(bare.values, names=bare.names, times=hours, source="Read from a.csv.")
+    for part in ("Read from a.csv.", "a, …, d", "2024-05-01 00:00, …, 2024-05-01 04:00"):
+        assert part in repr(told) and part in told._repr_html_()
+    assert told.subset([2, 0]).source == "Read from a.csv."
+
+
+def test_labels_stay_text_in_a_page():
+    tag = "<script>x</script>"
+    page = ScenarioSet([[1234.5]], names=[tag], times=[tag], variables=[tag], source=tag)
+    assert "<script" not in page._repr_html_() and "1234.5" in page._repr_html_()

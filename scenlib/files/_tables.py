@@ -8,7 +8,6 @@ import io
 import json
 import re
 import unicodedata
-import zipfile
 from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
@@ -20,9 +19,9 @@ from typing import Any
 
 import numpy as np
 
+from scenlib.files._archives import MAX_BYTES, ZIP, check_size, contents
 from scenlib.scenarios import Floats
 
-MAX_BYTES = 500_000_000
 SEPARATORS = (";", "\t", "|", ",")  # the comma loses a tie, since it may be a decimal mark
 MISSING = {"", "-", "--", "–", "—", "?", "na", "n/a", "nan", "null", "none", "missing"}
 SPREADSHEET_ERROR = re.compile(r"#[A-Z/0]+[!?]?")
@@ -122,11 +121,8 @@ def is_missing(cell: str) -> bool:
 def read_tables(path: str | PathLike[str], encoding: str | None = None) -> dict[str, Table]:
     """Each sheet of a workbook by name, or a text file's one table under the name ""."""
     file = Path(path).expanduser()
-    if file.is_dir():
-        raise IsADirectoryError(f"{file} is a folder; name a file in it.")
-    _check_size(file, file.stat().st_size)
-    data = file.read_bytes()
-    if data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
+    data = contents(file)
+    if data.startswith((ZIP, b"\xd0\xcf\x11\xe0")):
         tables = _read_workbook(file, data)
     else:
         tables = {"": _read_text(file, data, encoding)}
@@ -137,19 +133,11 @@ def read_tables(path: str | PathLike[str], encoding: str | None = None) -> dict[
 
 
 def read_json(file: Path, most_bytes: int) -> Any:
-    _check_size(file, file.stat().st_size, most_bytes)
+    check_size(file, file.stat().st_size, most_bytes)
     try:
         return json.loads(file.read_bytes())  # from bytes, json finds the encoding
     except (json.JSONDecodeError, UnicodeDecodeError) as error:
         raise ValueError(f"{file.name} is not JSON, or not saved as Unicode: {error}") from None
-
-
-def _check_size(file: Path, size: int, most: int = MAX_BYTES) -> None:
-    if size > most:
-        raise ValueError(
-            f"{file.name} holds {size / 1e6:,.0f} MB, past the limit of {most / 1e6:,.0f} MB. "
-            "Split it, or load it yourself and pass the arrays."
-        )
 
 
 def _read_workbook(file: Path, data: bytes) -> dict[str, Table]:
@@ -157,14 +145,12 @@ def _read_workbook(file: Path, data: bytes) -> dict[str, Table]:
 
     tables = {}
     try:
-        if data.startswith(b"PK"):
-            _check_size(file, sum(x.file_size for x in zipfile.ZipFile(io.BytesIO(data)).filelist))
         book = CalamineWorkbook.from_filelike(io.BytesIO(data))
         for name in book.sheet_names:
             cells = book.get_sheet_by_name(name).to_python(skip_empty_area=False)
             rows = ([_cell_text(cell) for cell in row] for row in cells)
             tables[name] = Table(f"{file.name}, sheet {name!r}", *_tidy(enumerate(rows, 1)))
-    except (CalamineError, zipfile.BadZipFile) as error:
+    except CalamineError as error:
         raise ValueError(
             f"{file.name} is not a readable workbook ({error}). Save it again as .xlsx or .csv."
         ) from None

@@ -1,4 +1,9 @@
+import gzip
+import io
+import zipfile
+
 import numpy as np
+import pandas as pd
 import pytest
 
 from scenlib.files import _tables as tables
@@ -66,3 +71,46 @@ def test_refuses_past_the_size_limit(tmp_path):
         file.truncate(tables.MAX_BYTES + 1)
     with pytest.raises(ValueError, match="limit of 500 MB"):
         tables.read_tables(tmp_path / "big.csv")
+
+
+def zipped(**members):
+    with zipfile.ZipFile(packed := io.BytesIO(), "w", zipfile.ZIP_DEFLATED) as archive:
+        for name, content in members.items():
+            archive.writestr(name, content)
+    return packed.getvalue()
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        gzip.compress("a;b\n1;2".encode("utf-16")),
+        zipped(**{"loads.txt": "a,b\n1,2"}),
+        zipped(**{"d/": "", "d/x.CSV": "a,b\n1,2", "__MACOSX/d/._x.CSV": "", "README.txt": "Hi"}),
+    ],
+    ids=["gz", "zip", "zip with extras"],
+)
+def test_a_packed_table(tmp_path, content):
+    assert table(tmp_path, content).rows == [["a", "b"], ["1", "2"]]
+
+
+def test_a_packed_workbook(tmp_path):
+    pd.DataFrame({"a": [1]}).to_excel(book := io.BytesIO(), sheet_name="CT", index=False)
+    (tmp_path / "t.zip").write_bytes(zipped(**{"t.xlsx": book.getvalue()}))
+    assert tables.read_tables(tmp_path / "t.zip")["CT"].rows == [["a"], ["1"]]
+
+
+@pytest.mark.parametrize(
+    ("content", "message"),
+    [
+        (zipped(**{"a.csv": "1", "b.csv": "2"}), r"2 files.*a\.csv.*Unpack"),
+        (zipped(**{"a.zip": zipped(b="1")}), "another archive"),
+        (gzip.compress(b"a,b\n1,2")[:-9], "not a readable"),
+        (gzip.compress(b"1,2\n" * 5000), "past the limit"),
+        (zipped(a="1,2\n" * 5000), "past the limit"),
+    ],
+    ids=["two tables", "nested", "cut short", "big gz", "big zip"],
+)
+def test_archives_that_are_refused(tmp_path, monkeypatch, content, message):
+    monkeypatch.setattr("scenlib.files._archives.MAX_BYTES", 10_000)
+    with pytest.raises(ValueError, match=message):
+        table(tmp_path, content)

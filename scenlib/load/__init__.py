@@ -7,12 +7,14 @@ from scenlib.load._model import fwep_model
 from scenlib.load._regressions import CharltonSingleton, Hong
 from scenlib.load._scores import score
 from scenlib.load._spline_models import AverageLoad, FWEp, WEp
+from scenlib.load._warnings import ForecastWarning
 
 __all__ = [
     "AverageLoad",
     "CharltonSingleton",
     "DayAhead",
     "FWEp",
+    "ForecastWarning",
     "Hong",
     "WEp",
     "fwep_model",

@@ -12,6 +12,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from scenlib.load._days import check_frame
+from scenlib.load._warnings import warn
 from scenlib.scenarios import Floats, Integers
 
 Seasons = Mapping[str, str]
@@ -21,6 +22,13 @@ Dates = Iterable[Any]
 PAPER_SEASONS = {"04-01": "spring", "05-15": "summer", "09-15": "fall", "12-01": "winter"}
 PAPER_HOLIDAYS = ("New Year", "Memorial", "Independence Day", "Labor", "Thanksgiving", "Christmas")
 WEDNESDAY, SATURDAY, SUNDAY = 2, 5, 6
+
+
+class _Assumed(str):
+    """A default, which can be told from the same word passed on purpose."""
+
+
+ASSUMED_HOLIDAYS = _Assumed("paper")
 
 
 def season_of(times: Dates, seasons: Seasons = PAPER_SEASONS) -> NDArray[np.str_]:
@@ -73,6 +81,20 @@ def cluster_cuts(values: Floats, n: int, seed: int) -> Floats:
     clusters = KMeans(n, n_init=10, random_state=seed).fit(values[:, None])
     centres = np.sort(clusters.cluster_centers_[:, 0])
     return (centres[1:] + centres[:-1]) / 2
+
+
+def days_apart(dates: pd.DatetimeIndex, others: pd.DatetimeIndex) -> Integers:
+    """The distance by time of year from each date (rows) to each of the others (columns)."""
+    apart = np.subtract.outer(*(x.day_of_year.to_numpy() for x in (dates, others)))
+    return np.abs((apart + 183) % 366 - 183)
+
+
+def warn_if_assumed(holidays: str | Dates) -> None:
+    if isinstance(holidays, _Assumed):
+        warn(
+            "Assuming six US holidays. Pass holidays='paper' to confirm them, a country code such "
+            "as 'FR' or 'AU-VIC', a list of dates, or () for none."
+        )
 
 
 def is_holiday(days: pd.DatetimeIndex, holidays: str | Dates) -> NDArray[np.bool_]:

@@ -12,9 +12,11 @@ from numpy.typing import NDArray
 
 from scenlib.load import _days as daily
 from scenlib.load import _predictors as predictors
-from scenlib.load._calendar import Dates, as_days
+from scenlib.load._calendar import ASSUMED_HOLIDAYS, Dates, as_days, warn_if_assumed
+from scenlib.load._climate import Climate
 from scenlib.load._hourly_ridge import apply_hours, fit_hours
-from scenlib.load._paths import MAX_PATHS
+from scenlib.load._paths import checked_paths
+from scenlib.load._warnings import some_days, warn
 from scenlib.scenarios import Floats, ScenarioSet
 
 # These settings, and those of the predictors, were chosen by validation inside the paper's
@@ -40,6 +42,7 @@ class _History:
     types: Floats
     special: Floats
     terms: Floats
+    recent_load: bool
 
     @property
     def whole(self) -> Mask:
@@ -48,6 +51,8 @@ class _History:
     def residuals(self, weather: Floats) -> tuple[Floats, Floats]:
         """The weather model's forecast moved to the recent level, and the correction's terms."""
         expected = apply_hours(self.terms, weather)
+        if not self.recent_load:
+            return expected, self.terms
         level, surprises = predictors.surprise_terms(self.days.load - expected, self.types)
         return expected + level, np.concatenate([self.terms, surprises], axis=2)
 
@@ -83,7 +88,7 @@ class _History:
 
 @dataclass(frozen=True)
 class _Run:
-    """Log forecasts for a history, their out-of-sample errors, and those errors' predictors."""
+    """Days as given, their log forecasts, out-of-sample errors, and those errors' predictors."""
 
     days: daily.Days
     forecast: Floats
@@ -97,18 +102,24 @@ class DayAhead:
 
     Log load is first regressed on the calendar and on epi-splines of the weather. A second
     regression corrects that forecast from its own recent errors. In both, each coefficient is a
-    smooth function of the hour. Any temperature unit will do.
+    smooth function of the hour. Any temperature unit will do, if it stays the same.
+
+    A `ForecastWarning` says when a day's weather is far outside the training range, and when the
+    day before it lacks weather or has no load before 10:00.
 
     Parameters
     ----------
     holidays
         "paper" for the paper's six US holidays, a country code such as "FR" or "AU-VIC", or a
-        list of dates.
+        list of dates. If none is given, `fit` warns that it assumes "paper".
     excluded
         Dates whose load should be ignored, such as outages.
     refit
         Past the training span, estimate the model again every so many days, from the load known
         by then. None keeps the coefficients as fitted.
+    recent_load
+        False reads no load after training, like the paper's models: there are no recent errors to
+        correct from, and nothing to refit on.
 
     Attributes
     ----------
@@ -118,9 +129,10 @@ class DayAhead:
         Training days left out for missing data.
     """
 
-    holidays: str | Dates = "paper"
+    holidays: str | Dates = ASSUMED_HOLIDAYS
     excluded: Dates = ()
     refit: int | None = 28
+    recent_load: bool = True
 
     def fit(self, train: pd.DataFrame) -> Self:
         """Estimate the model, and cross-validate it for errors to build scenarios from."""
@@ -131,6 +143,8 @@ class DayAhead:
         usable, skipped = daily.usable_days(days, train, as_days(self.excluded), LEAST_DAYS)
         if (usable[1:] & usable[:-1]).sum() < LEAST_DAYS // 2:
             raise ValueError("DayAhead learns from consecutive days, and these have too few.")
+        warn_if_assumed(self.holidays)
+        self._climate = Climate(days[usable], self._weather)
         self._train = check = daily.check_frame(train, ["load", *self._weather])
         self._centre, self._scale = check["temperature"].mean(), check["temperature"].std() or 1.0
         history = self._history(days)
@@ -152,6 +166,7 @@ class DayAhead:
         Leave the load of days still to come as NaN.
         """
         run = self._run(frame)
+        self._check(run.days, run.days.dates.isin(frame.index.normalize()) & run.days.has_weather)
         return daily.to_series(run.days.dates, np.exp(run.forecast), frame)
 
     def scenarios(
@@ -163,39 +178,66 @@ class DayAhead:
         quantiles of them, and the hours are joined in the rank order of `n` past days, which
         keeps the correlation from hour to hour.
         """
-        if not isinstance(n, Integral) or not 1 <= n <= MAX_PATHS:
-            raise ValueError(f"n must be a whole number from 1 to {MAX_PATHS:,}, not {n!r}.")
+        n = checked_paths(n)
         run = self._run(frame)
-        today = daily.find_day(run.days, day)
+        today = daily.find_day(run.days, day, self._weather)
         past = np.flatnonzero(np.isfinite(run.errors[: max(today - 1, 0)]).all(axis=1))[-POOL:]
         if len(past) < LEAST_DAYS // 2:
             raise ValueError(f"Only {len(past)} days of errors precede {day}; pick a later day.")
+        self._check(run.days, np.arange(len(run.days)) == today)
         spread = _spread(run.spread_terms[past], run.errors[past], run.spread_terms[[*past, today]])
         pool = run.errors[past] / spread[:-1]
         random = np.random.default_rng([seed, run.days.dates[today].toordinal()])
         ranks = pool[np.resize(random.permutation(len(pool)), n)].argsort(axis=0).argsort(axis=0)
         quantiles = np.quantile(pool, (np.arange(n) + 0.5) / n, axis=0)
         errors = np.take_along_axis(quantiles, ranks, axis=0) * spread[-1]
-        return daily.load_scenarios(np.exp(run.forecast[today] + errors))
+        return daily.load_scenarios(
+            self, run.days.dates[today], np.exp(run.forecast[today] + errors)
+        )
+
+    def _check(self, days: daily.Days, wanted: Mask) -> None:
+        """Warn of what is odd or absent in the inputs of the `wanted` days' forecasts."""
+        eves = np.r_[wanted[1:], False]
+        self._climate.check(days[wanted | eves])
+        # Nothing is expected of a day that was excluded, or that came before training.
+        eves &= ~days.dates.isin(as_days(self.excluded)) & (days.dates >= self.errors_.index[0])
+        if (blank := eves & ~days.has_weather).any():
+            warn(
+                f"Weather is missing on {some_days(days.dates[blank])}, which the next day's "
+                "forecast also reads, so expect larger errors. Fill the hours between the last "
+                "observation and the start of the weather forecast."
+            )
+        morning = (days.load[:, : predictors.KNOWN_HOURS] > 0).any(axis=1)
+        if self.recent_load and (stale := eves & ~morning).any():
+            warn(
+                f"The load is stale: there is no reading before 10:00 on "
+                f"{some_days(days.dates[stale])}, so the next day's forecast is less sure than "
+                "usual, and its scenarios too narrow. Add the latest readings to the frame."
+            )
 
     def _history(self, days: daily.Days) -> _History:
         trusted = (days.load > 0) & ~days.dates.isin(as_days(self.excluded))[:, None]
         load = np.log(np.where(trusted, days.load, np.nan))
         days = replace(days, load=load, weather=(days.weather - self._centre) / self._scale)
         types, special = predictors.calendar_terms(days.dates, self.holidays)
-        return _History(days, types, special, predictors.weather_terms(days, types, special))
+        terms = predictors.weather_terms(days, types, special)
+        return _History(days, types, special, terms, self.recent_load)
 
     def _run(self, frame: pd.DataFrame) -> _Run:
         """Forecast day by day, and keep the result, since each day's scenarios need it."""
         daily.require_fit(self)
-        given = daily.check_frame(frame, ["load", *self._weather])
+        if self.recent_load:
+            given = daily.check_frame(frame, ["load", *self._weather])
+        else:
+            given = daily.check_frame(frame, self._weather).join(self._train["load"])
         if self._last and self._last[0].equals(given) and self._last[1] == self.refit:
             return self._last[2]
         joined = pd.concat([self._train[~self._train.index.isin(given.index)], given])
-        history = self._history(daily.to_days(joined, self._weather))
+        days = daily.to_days(joined, self._weather)
+        history = self._history(days)
         dates, whole = history.days.dates, history.whole
         forecast = history.forecast(self._coefficients)
-        unseen = dates > self._train.index.max()
+        unseen = dates > self._train["load"].dropna().index.max()
         seen = (whole & ~unseen).sum()
         for start in np.flatnonzero(unseen)[self.refit :: self.refit] if self.refit else ():
             known = whole & (np.arange(len(dates)) <= start - 2)
@@ -208,7 +250,7 @@ class DayAhead:
         terms = predictors.spread_terms(
             history.days, history.types, history.special, errors / usual
         )
-        self._last = given, self.refit, _Run(history.days, forecast, errors, terms)
+        self._last = given, self.refit, _Run(days, forecast, errors, terms)
         return self._last[2]
 
 

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-import warnings
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -11,13 +11,10 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from scenlib.load._warnings import SkippedDaysWarning, warn
 from scenlib.scenarios import Floats, ScenarioSet
 
 HOURS = np.arange(1, 25)
-
-
-class SkippedDaysWarning(UserWarning):
-    """Days with missing data were left out of a fit, or got no forecast."""
 
 
 @dataclass(frozen=True)
@@ -47,7 +44,10 @@ def check_frame(frame: pd.DataFrame, columns: Sequence[str]) -> pd.DataFrame:
     if not isinstance(frame, pd.DataFrame) or not isinstance(frame.index, pd.DatetimeIndex):
         raise TypeError("Expected a DataFrame indexed by time, as load.read returns.")
     if absent := [name for name in columns if name not in frame]:
-        raise ValueError(f"The frame has no {absent[0]!r} column, only {list(frame.columns)}.")
+        raise ValueError(
+            f"The frame has no {absent[0]!r} column, only {list(frame.columns)}. If it is in "
+            "another file, join them with load.read([meter, weather, forecast])."
+        )
     index = frame.index
     if index.empty:
         raise ValueError("The frame has no rows; check the dates that you selected.")
@@ -85,7 +85,9 @@ def usable_days(
             f"This model needs {least} whole days of weather and positive load to train on, but "
             f"has {(wanted & whole).sum()}."
         )
-    skipped = days.dates[wanted & ~whole]
+    # Weather may start before the meter does, and its forecast runs on after it. Neither is a gap.
+    metered = days.dates[np.isfinite(days.load).all(axis=1)]
+    skipped = days.dates[wanted & ~whole & (metered[0] <= days.dates) & (days.dates <= metered[-1])]
     _warn(skipped, "Training skipped {} day(s) with missing data or a load that is not positive")
     return wanted & whole, skipped
 
@@ -100,15 +102,33 @@ def to_series(dates: pd.DatetimeIndex, forecast: Floats, frame: pd.DataFrame) ->
     return series
 
 
-def find_day(days: Days, day: Any) -> int:
-    position = days.dates.get_indexer([pd.Timestamp(day).normalize()])[0]
-    if position < 0 or not days.has_weather[position]:
-        raise ValueError(f"The frame lacks the 24 hours of weather that {day} needs.")
+def find_day(days: Days, day: Any, weather: Sequence[str]) -> int:
+    """The position of a day that has all its `weather`."""
+    position = days.dates.get_indexer([pd.Timestamp(day).tz_localize(None).normalize()])[0]
+    lacks = f"The frame lacks the 24 hours of weather that {day} needs"
+    if position < 0:
+        raise ValueError(f"{lacks}. Add its forecast, as in load.read([meter, forecast]).")
+    for name, gaps in zip(weather, np.isnan(days.weather[position]).T, strict=True):
+        if gaps.any():
+            optional = ", or fit the model without that column" if name == "dew_point" else ""
+            raise ValueError(
+                f"{lacks}: {name} is missing for {gaps.sum()} hour(s), the first at "
+                f"{gaps.argmax():02}:00. Fill it in{optional}."
+            )
     return int(position)
 
 
-def load_scenarios(paths: Floats, weights: Floats | None = None) -> ScenarioSet:
-    return ScenarioSet(paths, weights, times=range(24), variables=["load"])
+def load_scenarios(
+    model: object, day: pd.Timestamp, paths: Floats, weights: Floats | None = None
+) -> ScenarioSet:
+    source = f"{type(model).__name__}'s load scenarios for {day:%Y-%m-%d}"
+    return ScenarioSet(paths, weights, times=range(24), variables=["load"], source=source)
+
+
+def day_of(scenarios: ScenarioSet) -> pd.Timestamp | None:
+    """The day that `load_scenarios` recorded, if the set came from there."""
+    found = re.search(r"'s load scenarios for (\d{4}-\d\d-\d\d)", scenarios.source or "")
+    return pd.Timestamp(found[1]) if found else None
 
 
 def require_fit(model: object) -> None:
@@ -119,4 +139,4 @@ def require_fit(model: object) -> None:
 def _warn(dates: pd.DatetimeIndex, message: str) -> None:
     if len(dates):
         text = f"{message.format(len(dates))}, the first on {dates.min():%Y-%m-%d}."
-        warnings.warn(text, SkippedDaysWarning, stacklevel=4)
+        warn(text, SkippedDaysWarning)

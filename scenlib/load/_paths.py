@@ -27,8 +27,14 @@ class Paths:
     weights: Floats
 
 
+def checked_paths(n: int) -> int:
+    if n not in range(1, MAX_PATHS + 1):
+        raise ValueError(f"n must be a whole number from 1 to {MAX_PATHS:,}, not {n!r}.")
+    return int(n)
+
+
 def count_categories(n: int, partition: Sequence[int], intervals: int) -> int:
-    """K, given that n = K ** len(partition) × intervals."""
+    """The least K for which K ** len(partition) × intervals is n or more."""
     if (
         len(partition) < 2
         or (partition[0], partition[-1]) != (0, 24)
@@ -37,13 +43,13 @@ def count_categories(n: int, partition: Sequence[int], intervals: int) -> int:
         raise ValueError(f"partition must be hours that rise from 0 to 24, not {partition!r}.")
     if not isinstance(intervals, Integral) or intervals < 1:
         raise ValueError(f"intervals must be a whole number, 1 or more, not {intervals!r}.")
-    sizes = [k ** len(partition) * intervals for k in range(1, 101)]
-    if n not in sizes or n > MAX_PATHS:
+    categories = next(k for k in range(1, 101) if k ** len(partition) * intervals >= n)
+    if (size := categories ** len(partition) * intervals) > 2 * MAX_PATHS:
         raise ValueError(
-            f"n must be K^{len(partition)} × {intervals} for K categories, such as {sizes[1]} or "
-            f"{sizes[2]}, and at most {MAX_PATHS:,}; not {n!r}."
+            f"{n} paths would be chosen from {size:,}, and the limit is {2 * MAX_PATHS:,}. Use "
+            "fewer partition hours or intervals."
         )
-    return sizes.index(n) + 1
+    return categories
 
 
 def fit_paths(

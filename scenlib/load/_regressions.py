@@ -10,6 +10,7 @@ import pandas as pd
 
 from scenlib.load import _days as daily
 from scenlib.load._calendar import (
+    ASSUMED_HOLIDAYS,
     PAPER_SEASONS,
     SATURDAY,
     Dates,
@@ -18,7 +19,9 @@ from scenlib.load._calendar import (
     day_of_season,
     day_types,
     stand_in_types,
+    warn_if_assumed,
 )
+from scenlib.load._climate import Climate
 from scenlib.load._segments import LEAST_DAYS, trained_season, training_seasons
 from scenlib.scenarios import Floats
 
@@ -32,11 +35,14 @@ class _Training:
     seasons: pd.Series
     mean: float
     spread: float
+    climate: Climate
+    trend: bool
 
     @classmethod
-    def of(cls, days: daily.Days, seasons: Seasons) -> _Training:
+    def of(cls, days: daily.Days, seasons: Seasons, trend: bool) -> _Training:
         names = pd.Series(training_seasons(days.dates, seasons), days.dates)
-        return cls(names, days.temperature.mean(), days.temperature.std() or 1.0)
+        climate = Climate(days, ["temperature"])
+        return cls(names, days.temperature.mean(), days.temperature.std() or 1.0, climate, trend)
 
     def temperature(self, days: daily.Days) -> Floats:
         return (days.temperature - self.mean) / self.spread
@@ -44,7 +50,7 @@ class _Training:
     def years(self, days: daily.Days) -> Floats:
         """The trend. Within a single year it cannot be told from the seasons, so it is zero."""
         dates = self.seasons.index
-        identified = (dates[-1] - dates[0]).days >= 365 + LEAST_DAYS
+        identified = self.trend and (dates[-1] - dates[0]).days >= 365 + LEAST_DAYS
         return (days.dates - dates.mean()).days.to_numpy() / 365 * identified
 
 
@@ -53,16 +59,19 @@ class Hong:
     """Hong's benchmark, (3.21): a trend, day type × hour, and cubics by month and by hour.
 
     `holidays` and `excluded` are as for `FWEp`. The trend needs over a year of training data,
-    and is left out otherwise.
+    and is left out otherwise, or with ``trend=False``. Fitted to only two years, it may
+    extrapolate badly.
     """
 
-    holidays: str | Dates = "paper"
+    holidays: str | Dates = ASSUMED_HOLIDAYS
     excluded: Dates = ()
+    trend: bool = True
 
     def fit(self, train: pd.DataFrame) -> Self:
         """Fit by least squares."""
         days, skipped = _training_days(train, self.excluded)
-        self._training, self._level = _Training.of(days, MONTHS), days.load.mean()
+        warn_if_assumed(self.holidays)
+        self._training, self._level = _Training.of(days, MONTHS, self.trend), days.load.mean()
         self._types = stand_in_types(day_types(days.dates, self.holidays))
         design = self._design(days, self._training.seasons.to_numpy())
         moments = design.T @ (days.load.ravel() - self._level)
@@ -75,6 +84,7 @@ class Hong:
         """Forecast each hour from the frame's temperature."""
         daily.require_fit(self)
         days = daily.to_days(frame, ["temperature"], with_load=False)
+        self._training.climate.check(days)
         months = trained_season(days.dates, MONTHS, self._training.seasons)
         forecast = (self._level + self._design(days, months) @ self._coefficients).reshape(-1, 24)
         forecast[~days.has_weather] = np.nan
@@ -105,18 +115,20 @@ class CharltonSingleton:
     For each season, hour and kind of day (weekday or weekend), load is a quadratic in
     temperature whose coefficients drift with the date and with the day of the season.
     `seasons`, `holidays` and `excluded` are as for `FWEp`. The drift with the date needs a season
-    to be seen in two years, and is left out otherwise.
+    to be seen in two years, and is left out otherwise, or with ``trend=False``.
     """
 
     seasons: Seasons | None = None
-    holidays: str | Dates = "paper"
+    holidays: str | Dates = ASSUMED_HOLIDAYS
     excluded: Dates = ()
+    trend: bool = True
 
     def fit(self, train: pd.DataFrame) -> Self:
         """Fit by least squares."""
         days, skipped = _training_days(train, self.excluded)
+        warn_if_assumed(self.holidays)
         self._seasons = PAPER_SEASONS if self.seasons is None else self.seasons
-        self._training = _Training.of(days, self._seasons)
+        self._training = _Training.of(days, self._seasons, self.trend)
         design, weekend = self._design(days)
         self._coefficients = {}
         for season in self._training.seasons.unique():
@@ -132,6 +144,7 @@ class CharltonSingleton:
         """Forecast each hour from the frame's temperature."""
         daily.require_fit(self)
         days = daily.to_days(frame, ["temperature"], with_load=False)
+        self._training.climate.check(days)
         design, weekend = self._design(days)
         seasons = trained_season(days.dates, self._seasons, self._training.seasons)
         chosen = [self._coefficients[group] for group in zip(seasons, weekend, strict=True)]

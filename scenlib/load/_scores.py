@@ -6,11 +6,15 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
+from scenlib.load._actual import match_actual
 from scenlib.scenarios import ScenarioSet, require_set
 
 
 def score(scenarios: ScenarioSet, actual: ArrayLike, band: float = 0.9) -> pd.Series:
     """Score one day's scenarios of a single variable against the actual path.
+
+    A pandas `actual` is matched on its labels: a load model's scenarios take their own day from a
+    longer series, and refuse another day's. An array or a list is taken in order.
 
     Returns
     -------
@@ -22,6 +26,8 @@ def score(scenarios: ScenarioSet, actual: ArrayLike, band: float = 0.9) -> pd.Se
     from scipy.spatial.distance import cdist
 
     require_set(scenarios)
+    if isinstance(actual, pd.Series | pd.DataFrame):
+        actual = match_actual(actual, scenarios)
     truth, p = np.asarray(actual, float), scenarios.probabilities
     if scenarios.values.shape[1:] != (truth.size, 1) or not np.isfinite(truth).all():
         raise ValueError(f"Need one variable and a finite actual value at each time: {scenarios}.")

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import warnings
 from collections.abc import Iterator
 from dataclasses import dataclass
 
@@ -15,11 +14,13 @@ from scenlib.load._calendar import (
     Seasons,
     cluster_cuts,
     day_types,
+    days_apart,
     season_of,
     stand_in_types,
 )
 from scenlib.load._curves import Curve, CurveFitter
 from scenlib.load._days import Days
+from scenlib.load._warnings import warn
 from scenlib.scenarios import Floats, Integers
 
 LEAST_DAYS = 14  # in a season
@@ -89,13 +90,11 @@ def trained_season(dates: pd.DatetimeIndex, seasons: Seasons, trained: pd.Series
     names = season_of(dates, seasons).astype(object)
     strange = ~np.isin(names, trained.unique())
     if strange.any():
-        warnings.warn(
+        warn(
             f"Too few training days in {sorted(set(names[strange]))}; {strange.sum()} day(s) "
-            "use the nearest season's model.",
-            stacklevel=2,
+            "use the nearest season's model."
         )
-        apart = np.subtract.outer(*(x.day_of_year.to_numpy() for x in (dates, trained.index)))
-        nearest = np.abs((apart[strange] + 183) % 366 - 183).argmin(axis=1)
+        nearest = days_apart(dates[strange], trained.index).argmin(axis=1)
         names[strange] = trained.to_numpy()[nearest]
     return names
 

@@ -8,10 +8,19 @@ from typing import Any, ClassVar, Literal, Self
 
 import pandas as pd
 
+from scenlib import reduction
 from scenlib.load import _days as daily
-from scenlib.load._calendar import PAPER_SEASONS, Dates, Seasons, as_days
+from scenlib.load._calendar import (
+    ASSUMED_HOLIDAYS,
+    PAPER_SEASONS,
+    Dates,
+    Seasons,
+    as_days,
+    warn_if_assumed,
+)
+from scenlib.load._climate import Climate
 from scenlib.load._curves import CurveFitter
-from scenlib.load._paths import Paths, count_categories, fit_paths
+from scenlib.load._paths import Paths, checked_paths, count_categories, fit_paths
 from scenlib.load._segments import LEAST_DAYS, Segment, fit_segments
 from scenlib.scenarios import ScenarioSet
 
@@ -25,7 +34,7 @@ class _SplineModel:
     curvature: float | None = None
     segments: int = 3
     seasons: Seasons | None = None
-    holidays: str | Dates = "paper"
+    holidays: str | Dates = ASSUMED_HOLIDAYS
     excluded: Dates = ()
     seed: int = 0
     _fundamental: ClassVar[str]
@@ -34,11 +43,14 @@ class _SplineModel:
         """Learn the segments, the day-type factors and the splines from `train` alone."""
         self._fitter = CurveFitter(self._fundamental, self.norm, self.mesh, self.curvature)
         self._weather = daily.weather_columns(train)
-        days = self._days(train, with_load=True)
+        days = daily.to_days(train, self._weather)
         usable, skipped = daily.usable_days(days, train, as_days(self.excluded), LEAST_DAYS)
         seasons = PAPER_SEASONS if self.seasons is None else self.seasons
+        warn_if_assumed(self.holidays)
+        self._climate = Climate(days[usable], self._weather)
+        training = self._converted(days[usable])
         self._fitted = fit_segments(
-            days[usable], self._fitter, seasons, self.holidays, self.segments, self.seed
+            training, self._fitter, seasons, self.holidays, self.segments, self.seed
         )
         self._paths: dict[tuple, Paths] = {}
         self.segments_: list[Segment] = self._fitted.members
@@ -48,11 +60,11 @@ class _SplineModel:
     def predict(self, frame: pd.DataFrame) -> pd.Series:
         """Forecast each hour from the frame's weather; NaN on days that lack some of it."""
         daily.require_fit(self)
-        days = self._days(frame)
-        return daily.to_series(days.dates, self._fitted.forecast(days), frame)
+        days = daily.to_days(frame, self._weather, with_load=False)
+        self._climate.check(days)
+        return daily.to_series(days.dates, self._fitted.forecast(self._converted(days)), frame)
 
-    def _days(self, frame: pd.DataFrame, with_load: bool = False) -> daily.Days:
-        days = daily.to_days(frame, self._weather, with_load)
+    def _converted(self, days: daily.Days) -> daily.Days:
         unit = getattr(self, "unit", "F")
         if unit not in ("F", "C"):
             raise ValueError(f"unit must be 'F' or 'C', not {unit!r}.")
@@ -63,6 +75,7 @@ class FWEp(_SplineModel):
     """Fundamental load plus weather effects, each an epi-spline in the hour: (3.14).
 
     The model reads weather and the calendar, never past load. The defaults are the paper's.
+    Weather far outside the training range, as in another unit, brings a `ForecastWarning`.
 
     Parameters
     ----------
@@ -79,7 +92,8 @@ class FWEp(_SplineModel):
         First days ("MM-DD") mapped to names, as from `learn_seasons`; Table 3.1 by default.
     holidays
         Days that count as Sundays: "paper" for its six US holidays, a country code such as
-        "FR" or "AU-VIC", or a list of dates.
+        "FR" or "AU-VIC", or a list of dates. If none is given, `fit` warns that it assumes
+        "paper".
     excluded
         Dates to leave out of training, such as outages.
     seed
@@ -112,22 +126,27 @@ class FWEp(_SplineModel):
         frame
             Holds the day's weather.
         n
-            K³ for K error categories at each of three partition hours: 8, 27, 64 and so on.
-            In general, ``K ** len(partition) * intervals``.
+            How many paths. The paper's steps give K³ for K error categories at each of three
+            partition hours (8, 27, 64 and so on), or ``K ** len(partition) * intervals`` in
+            general. Any other number is kept from the next such size by `fast_forward`.
         partition
             The hours at which errors are classified, from 0 to 24.
         intervals
             Equally likely slices of the error left within a category (steps 5 and 6).
         """
         daily.require_fit(self)
+        n = checked_paths(n)
         settings = (count_categories(n, partition, intervals), tuple(partition), intervals)
-        days = self._days(frame)
-        today = days[[daily.find_day(days, day)]]
+        days = daily.to_days(frame, self._weather, with_load=False)
+        today = days[[daily.find_day(days, day, self._weather)]]
+        self._climate.check(today)
         ((segment, _, factors),) = self._fitted.locate(today)
         if (segment, settings) not in self._paths:
             self._paths[segment, settings] = fit_paths(segment, self._fitter, *settings)
         paths = self._paths[segment, settings]
-        return daily.load_scenarios(paths.curves(today.weather) / factors, paths.weights)
+        values = paths.curves(today.weather) / factors
+        drawn = daily.load_scenarios(self, today.dates[0], values, paths.weights)
+        return drawn if len(drawn) == n else reduction.fast_forward(drawn, n).scenarios
 
 
 @dataclass(kw_only=True, eq=False)

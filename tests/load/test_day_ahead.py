@@ -17,6 +17,7 @@ def mape(model, frame):
 
 
 # The model is estimated again on 29 September, so the days around it are the ones to try.
+@pytest.mark.filterwarnings("ignore:The load is stale")  # of the days after the one in question
 @pytest.mark.parametrize("day", ["2014-09-02", "2014-09-28", "2014-09-29", "2014-09-30"])
 def test_no_load_after_ten_the_day_before_is_read(victoria, model, day):
     frame = victoria.loc["2014-09":"2014-10-10"]
@@ -34,6 +35,16 @@ def test_no_load_after_ten_the_day_before_is_read(victoria, model, day):
     assert outputs(frame.loc[:day]) == pytest.approx(expected)
     last_known = frame.index == cut - pd.Timedelta(hours=1)
     assert (outputs(frame.assign(load=frame["load"] * (1 + 0.02 * last_known))) != expected).all()
+
+
+def test_without_recent_load_none_is_read(victoria, model):
+    blind = load.DayAhead(holidays="AU-VIC", recent_load=False).fit(victoria.loc[:"2014-08"])
+    frame = victoria.loc["2014-09":"2014-11"]
+    for other in (frame.assign(load=2 * frame["load"]), frame.drop(columns="load")):
+        assert blind.predict(other).equals(blind.predict(frame))
+        drawn = [blind.scenarios(x, "2014-11-20", 9).values for x in (frame, other)]
+        assert np.array_equal(*drawn)
+    assert mape(model, frame).mean() < mape(blind, frame).mean() < 6
 
 
 def test_it_follows_drift_and_survives_gaps(victoria, model):
@@ -92,7 +103,7 @@ def test_accuracy_and_coverage_in_connecticut():
     frame = datasets.isone("CT")
     frame = frame[~frame.index.normalize().isin(OUTAGES)]
     train, test = frame.loc["2009-04":"2011-03"], frame.loc["2011-04":"2012-03"]
-    model = load.DayAhead().fit(train)
+    model = load.DayAhead(holidays="paper", excluded=OUTAGES).fit(train)
     assert mape(model, test).mean() <= 1.8
     days = test["load"].groupby(test.index.normalize())
     coverage = [load.score(model.scenarios(test, day), actual)["coverage"] for day, actual in days]

@@ -7,7 +7,9 @@ from notebooks.studies.load_error_paths import OUTAGES
 from scenlib import datasets, load
 from scenlib.datasets._isone import ZONES
 from scenlib.load._calendar import day_of_season, is_holiday
-from scenlib.load._days import SkippedDaysWarning
+from scenlib.load._warnings import SkippedDaysWarning
+
+pytestmark = pytest.mark.filterwarnings("ignore:Assuming six US holidays")
 
 MODELS = [load.FWEp, load.WEp, load.AverageLoad, load.Hong, load.CharltonSingleton]
 
@@ -62,6 +64,7 @@ def test_absent_weekdays_still_get_a_sane_forecast(victoria, model, absent):
 
 
 @pytest.mark.parametrize("model", [load.FWEp, load.CharltonSingleton, load.Hong])
+@pytest.mark.filterwarnings("ignore:The temperature is far outside")
 def test_an_unseen_season_borrows_the_nearest(victoria, model):
     fitted = model(holidays="AU-VIC").fit(victoria.loc["2014-06":"2014-08"])
     with pytest.warns(UserWarning, match="nearest season"):
@@ -88,11 +91,16 @@ def test_benchmarks_match_their_formulas(victoria):
     expected = smf.ols(formula, table).fit().fittedvalues.to_numpy()
     assert load.Hong(holidays=()).fit(frame).predict(frame).to_numpy() == pytest.approx(expected)
 
+    expected = smf.ols(formula.replace("trend + ", ""), table).fit().fittedvalues.to_numpy()
+    found = load.Hong(holidays=(), trend=False).fit(frame).predict(frame)
+    assert found.to_numpy() == pytest.approx(expected)
+
     group = table[(load.season_of(time) == "spring") & (table["h"] == 9) & (table["d"] < 5)]
     group = group.assign(within=group.index.day_of_year)
-    expected = smf.ols("load ~ (t + I(t**2)) * (trend + within)", group).fit().fittedvalues
-    found = load.CharltonSingleton(holidays=()).fit(frame).predict(frame)[group.index]
-    assert found.to_numpy() == pytest.approx(expected.to_numpy())
+    for trend, drifts in ((True, "trend + within"), (False, "within")):
+        expected = smf.ols(f"load ~ (t + I(t**2)) * ({drifts})", group).fit().fittedvalues
+        found = load.CharltonSingleton(holidays=(), trend=trend).fit(frame).predict(frame)
+        assert found[group.index].to_numpy() == pytest.approx(expected.to_numpy())
 
 
 def test_the_calendar(victoria):

@@ -12,12 +12,22 @@ def model(victoria):
     return load.FWEp(holidays="AU-VIC").fit(victoria)
 
 
-@pytest.mark.parametrize("n", [1, 8, 27, 125])
+@pytest.mark.parametrize("n", [1, 5, 8, 10, 27, 100, 125])
 def test_paths_are_weighted_and_surround_the_forecast(victoria, model, n):
     paths = model.scenarios(victoria.drop(columns="load"), DAY, n)
     assert paths.values.shape == (n, 24, 1) and paths.probabilities.min() > 0
     forecast = model.predict(victoria).loc[DAY].to_numpy()
     assert paths.mean().values.ravel() == pytest.approx(forecast, rel=0.02)
+
+
+def test_any_other_n_is_kept_from_the_next_full_set(victoria, model):
+    full, kept = (model.scenarios(victoria, DAY, n) for n in (27, 10))
+    apart = np.linalg.norm(full.values[:, None, :, 0] - kept.values[None, :, :, 0], axis=2)
+    assert (apart.min(axis=0) == 0).all()
+    assert kept.probabilities == pytest.approx(
+        np.bincount(apart.argmin(axis=1), full.probabilities)
+    )
+    assert "FWEp" in repr(kept) and DAY in repr(kept) and kept.times == tuple(range(24))
 
 
 def test_paths_blend_linearly_between_partition_hours(victoria, model):
@@ -47,7 +57,9 @@ def test_intervals_widen_the_fan_about_the_same_mean(victoria, model):
 @pytest.mark.parametrize(
     ("arguments", "message"),
     [
-        ({"n": 10}, "8 or 27"),
+        ({"n": 2.5}, "whole number"),
+        ({"n": 10_001}, "whole number"),
+        ({"n": 10, "partition": range(25)}, "fewer partition hours"),
         ({"day": "2015-01-01"}, "weather"),
         ({"partition": (3, 24)}, "0 to 24"),
     ],

@@ -1,4 +1,5 @@
 import numpy as np
+import pandas as pd
 import pytest
 
 from scenlib import ScenarioSet, load
@@ -22,3 +23,63 @@ def test_scores_match_their_definitions(seed):
 def test_the_actual_path_must_fit():
     with pytest.raises(ValueError, match="each time"):
         load.score(ScenarioSet(np.ones((2, 3))), [1, 2])
+
+
+HOURS = pd.date_range("2014-07-16", periods=24, freq="h")
+PATHS = np.random.default_rng(0).normal(size=(7, 24)) + np.arange(24)
+TRUTH = np.arange(24.0)
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize(
+    ("times", "labels"),
+    [
+        (range(24), range(24)),
+        (range(24), range(1, 25)),
+        (range(24), [str(hour) for hour in range(24)]),
+        (range(24), HOURS),
+        (None, HOURS.time),
+        (HOURS, HOURS.astype(str)),
+        (HOURS, HOURS.tz_localize("Europe/Paris")),
+        (HOURS.tz_localize("UTC"), HOURS.tz_localize("UTC").tz_convert("Asia/Tokyo")),
+        (HOURS, range(24)),
+        ([f"h{hour}" for hour in range(24)],) * 2,
+    ],
+)
+def test_a_shuffled_actual_is_matched_on_its_labels(times, labels):
+    scenarios = ScenarioSet(PATHS, times=times, variables=["load"])
+    shuffled = pd.Series(TRUTH, labels).sample(frac=1, random_state=0)
+    table = pd.DataFrame({"temperature": 5.0, "load": shuffled})
+    for actual in (shuffled, table, shuffled.to_frame("MW"), shuffled.to_frame("day").T):
+        assert load.score(scenarios, actual).equals(load.score(scenarios, TRUTH))
+
+
+def test_row_numbers_and_foreign_labels_go_in_order():
+    scenarios = ScenarioSet(PATHS, times=range(24))
+    expected = load.score(scenarios, TRUTH)
+    assert load.score(scenarios, pd.Series(TRUTH, range(480, 504))).equals(expected)
+    with pytest.warns(load.ForecastWarning, match="HE1"):
+        found = load.score(scenarios, pd.Series(TRUTH, [f"HE{h + 1}" for h in range(24)]))
+    assert found.equals(expected)
+
+
+@pytest.mark.parametrize(
+    ("times", "labels", "message"),
+    [
+        (HOURS, HOURS + pd.Timedelta(hours=1), "labelled 2014-07-16 00:00"),
+        (range(2020, 2044), range(2021, 2045), "labelled 2020"),
+        (range(24), [*range(23), 99], "labelled 23"),
+        (range(24), [*range(23), 22], "22 more than once"),
+    ],
+)
+def test_other_labels_are_refused(times, labels, message):
+    with pytest.raises(ValueError, match=message):
+        load.score(ScenarioSet(PATHS, times=times), pd.Series(TRUTH, labels))
+
+
+def test_a_models_scenarios_find_their_own_day(victoria):
+    drawn = load.FWEp(holidays="AU").fit(victoria["2014-06":]).scenarios(victoria, HOURS[0], 8)
+    expected = load.score(drawn, victoria.loc[HOURS, "load"].to_numpy())
+    assert load.score(drawn, victoria).equals(expected)
+    with pytest.raises(ValueError, match="labelled 2014-07-16"):
+        load.score(drawn, victoria.loc["2014-07-17", "load"])

@@ -1,64 +1,72 @@
-"""Hourly load and weather from ISO-NE's reports or a table of your own."""
+"""Hourly load and weather from operators' reports or tables of your own, joined on time."""
 
 from __future__ import annotations
 
 import re
 import warnings
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from os import PathLike
-from typing import Literal
+from pathlib import Path
+from typing import Any, Literal, TypeAlias, TypeVar
 from zoneinfo import ZoneInfo
 
 import pandas as pd
 
+from scenlib.files import _quantities as quantities
 from scenlib.files import _repairs as repairs
-from scenlib.files._stamps import reading_starts
-from scenlib.files._tables import TOTALS, FileWarning, Table, key, read_tables
+from scenlib.files._joins import Part, join
+from scenlib.files._places import PLACE_HEADING, no_such_zone, zone_key
+from scenlib.files._quantities import HEADINGS, Pick
+from scenlib.files._sheets import Sheet, header_row, open_tables, split_header, stack_days, words
+from scenlib.files._tables import FileWarning, Table, key
+from scenlib.files._time_axis import Clock, read_axis
+from scenlib.files._time_columns import DATE_HEADING, TimeColumns, find_time
+from scenlib.scenarios import Floats
 
-# For each quantity, a pattern that a whole heading matches, then a looser one to fall back on.
-HEADINGS = {
-    "load": (r"(rt|actual|total|system)?(load|demand)([kmg]wh?)?", r"load|demand|consumption|^mw$"),
-    "temperature": (r"(drybulb|temp|temperature)(deg)?[cf]?", r"^(?!.*dew).*(temp|drybulb)"),
-    "dew_point": (r"dew(point|pnt)?(deg)?[cf]?", r"dew"),
-}
-NOT_METERED = re.compile(r"^da(demand|demd|load)|dayahead|forecast|predict")
-HOUR_HEADING = re.compile(r"(hour|hr)(end|ending|begin|beginning|start|starting|ofday)?|he|time")
-DATE_HEADING = re.compile(r"date|time|stamp|^(day|ds|utc)$|^(interval|period|hour)(start|beg|end)")
-ZONE_HEADINGS = {"zone", "loadzone", "region", "area"}
-ZONE_ALIASES = {"sema": "semass", "wcma": "wcmass", "nema": "nemassbost", "system": "isoneca"}
+__all__ = ["read_load", "zone_key"]
+
+T = TypeVar("T")
+File = str | PathLike[str]
+PerFile: TypeAlias = T | Mapping[Any, T] | None
 
 
 def read_load(
-    paths: str | PathLike[str] | Iterable[str | PathLike[str]],
+    paths: File | Iterable[File],
     *,
-    zone: str | None = None,
-    timestamp: str | tuple[str, str] | None = None,
-    load: str | None = None,
-    temperature: str | None = None,
-    dew_point: str | None = None,
-    stamps: Literal["beginning", "ending"] | None = None,
+    zone: PerFile[str | int] = None,
+    timestamp: PerFile[str | tuple[str, str]] = None,
+    load: PerFile[str] = None,
+    temperature: PerFile[str] = None,
+    dew_point: PerFile[str] = None,
+    stamps: PerFile[Literal["beginning", "ending"]] = None,
     timezone: str | None = None,
-    dayfirst: bool | None = None,
-    decimal: str | None = None,
-    encoding: str | None = None,
+    utc: PerFile[bool] = None,
+    dayfirst: PerFile[bool] = None,
+    decimal: PerFile[str] = None,
+    encoding: PerFile[str] = None,
     max_gap: int = 3,
 ) -> pd.DataFrame:
-    """Read load and weather from one or more text files or workbooks.
+    """Read load, weather or both from one or more text files or workbooks.
 
     Options are needed only where a file is ambiguous, and the error then names the one to pass.
+    Any but `timezone` and `max_gap` can differ by file: ``utc={"forecast.csv": True}``.
 
     Parameters
     ----------
     paths
-        A file, or several that cover different spans.
+        A file, or several with different spans or quantities, which are joined on time. Where a
+        weather forecast overlaps the observed weather, the observations are kept.
     zone
-        A workbook's sheet, or a value in a table's zone or region column.
+        A workbook's sheet, a value in a column of places, or the heading of a zone's own column.
     timestamp, load, temperature, dew_point
         Column headings. `timestamp` may be a pair: the date's heading and the hour's.
     stamps
         Whether a stamp marks the "beginning" or the "ending" of its interval.
     timezone
-        The local zone, such as "Europe/Paris". Stamps with a UTC offset are converted to it.
+        The local zone, such as "Europe/Paris". Stamps that have a UTC offset, or whose heading
+        names UTC or another zone, are converted to it.
+    utc
+        Whether stamps without an offset are in UTC, whatever their heading says.
     dayfirst
         Whether 01/02/2024 is the first of February.
     decimal, encoding
@@ -69,36 +77,20 @@ def read_load(
     Returns
     -------
     DataFrame
-        `load`, `temperature` and, if given, `dew_point`, in the file's units. The index is the
-        start of each local hour, 24 a day. Every repair is listed in ``.attrs["repairs"]``, and
-        a `FileWarning` sums them up.
+        Those of `load`, `temperature` and `dew_point` that the files hold, in the files' units.
+        The index is the start of each local hour, 24 a day. Every repair is listed in
+        ``.attrs["repairs"]``, and a `FileWarning` sums them up.
     """
     files = [paths] if isinstance(paths, str | PathLike) else list(paths)
-    _check_options(files, stamps, timezone, max_gap)
-    chosen = {"load": load, "temperature": temperature, "dew_point": dew_point}
+    options: dict[str, Any] = {"zone": zone, "timestamp": timestamp, "stamps": stamps, "utc": utc}
+    options |= {"load": load, "temperature": temperature, "dew_point": dew_point}
+    options |= {"dayfirst": dayfirst, "decimal": decimal, "encoding": encoding}
+    _check_options(files, options, timezone, max_gap)
     notes: list[str] = []
-    parts, steps = [], []
-    for file in files:
-        table = _choose_sheet(read_tables(file, encoding), zone, chosen)
-        header, body = _split_header(table, chosen, notes)
-        body = _choose_rows(header, body, zone)
-        columns = _quantity_columns(body.source, header, chosen)
-        clock = _time_columns(body, header, timestamp)
-        starts, step, assumed = reading_starts(
-            body, clock, dayfirst=dayfirst, stamps=stamps, timezone=timezone
-        )
-        values = body.numbers(list(columns.values()), decimal)
-        parts.append(pd.DataFrame(values, starts, list(columns)))
-        steps.append(pd.Series(step, starts))
-        notes.extend(f"{body.source}: {note}" for note in assumed)
-
-    readings = repairs.merge_duplicates(pd.concat(parts).sort_index(), timezone, notes)
-    for name in ("load", "temperature"):
-        if readings[name].isna().all():
-            raise ValueError(f"The {name} column holds no values. Name another with {name}=.")
-    frame = repairs.to_hours(readings, pd.concat(steps).groupby(level=0).min(), notes)
-    frame = frame.dropna(axis=1, how="all")
-    frame["load"] = repairs.mend_clock_changes(frame["load"], timezone, notes)
+    parts = _read_parts(files, options, timezone, notes)
+    frame = join(parts, timezone, notes)
+    if "load" in frame:
+        frame["load"] = repairs.mend_clock_changes(frame["load"], timezone, notes)
     for name in frame:
         frame[name] = repairs.fill_short_gaps(frame[name], max_gap, notes)
     frame.attrs["repairs"] = tuple(notes)
@@ -109,15 +101,22 @@ def read_load(
     return frame
 
 
-def zone_key(name: str) -> str:
-    return ZONE_ALIASES.get(key(name), key(name))
-
-
-def _check_options(files: list, stamps: str | None, timezone: str | None, max_gap: int) -> None:
+def _check_options(files: list, options: dict, timezone: str | None, max_gap: int) -> None:
     if not files:
         raise ValueError("No files were given.")
-    if stamps not in (None, "beginning", "ending"):
-        raise ValueError(f"stamps must be 'beginning' or 'ending', not {stamps!r}.")
+    for name, option in options.items():
+        for file in option if isinstance(option, Mapping) else []:
+            if not any(_is_file(file, other) for other in files):
+                raise ValueError(f"{name}= names {str(file)!r}, which is not among the files.")
+    for own in (_options_for(file, options) for file in files):
+        if own["stamps"] not in (None, "beginning", "ending"):
+            raise ValueError(f"stamps must be 'beginning' or 'ending', not {own['stamps']!r}.")
+        for name in ("utc", "dayfirst"):
+            if own[name] not in (None, True, False):
+                raise ValueError(
+                    f"{name} must be True, False or, for one file, {{file: True}}; "
+                    f"not {own[name]!r}."
+                )
     if max_gap < 0:
         raise ValueError(f"max_gap is a number of hours, 0 or more, not {max_gap!r}.")
     try:
@@ -126,144 +125,162 @@ def _check_options(files: list, stamps: str | None, timezone: str | None, max_ga
         raise ValueError(f"No timezone {timezone!r}; use a name like 'Europe/Paris'.") from None
 
 
-def _named(header: list[str], name: str) -> list[int]:
-    exact = [j for j, cell in enumerate(header) if cell.casefold() == name.strip().casefold()]
-    return exact or [j for j, cell in enumerate(header) if key(cell) == key(name)]
+def _is_file(name: File, file: File) -> bool:
+    return Path(name) in (Path(file), Path(Path(file).name))
 
 
-def _candidates(header: list[str], quantity: str, name: str | None) -> list[int]:
-    if name is not None:
-        return _named(header, name)
-    strict, loose = HEADINGS[quantity]
-    keys = dict(enumerate(map(key, header)))
-    if quantity == "load":
-        keys = {j: k for j, k in keys.items() if not NOT_METERED.search(k)}
-        keys = {j: k for j, k in keys.items() if k not in ZONE_HEADINGS}
-        if "drybulb" not in keys.values():  # only ISO-NE's layout says which load is the zone's
-            strict = f".*({loose}).*"
-    found = [j for j, k in keys.items() if re.fullmatch(strict, k)]
-    return found or [j for j, k in keys.items() if re.search(loose, k)]
+def _options_for(file: File, options: dict[str, Any]) -> dict[str, Any]:
+    return {
+        name: next((value for other, value in option.items() if _is_file(other, file)), None)
+        if isinstance(option, Mapping)
+        else option
+        for name, option in options.items()
+    }
 
 
-def _header_row(table: Table, chosen: dict[str, str | None]) -> int | None:
-    """The row, near the top, that names the most quantities; the lowest, if titles do too."""
-    scores = [
-        len({tuple(found) for q, name in chosen.items() if (found := _candidates(row, q, name))})
-        + any(DATE_HEADING.search(key(cell)) for cell in row) / 2
-        if sum(map(bool, row)) >= 2
-        else 0
-        for row in table.rows[:100]
-    ]
-    return None if max(scores) == 0 else len(scores) - 1 - scores[::-1].index(max(scores))
-
-
-def _choose_sheet(
-    tables: dict[str, Table], zone: str | None, chosen: dict[str, str | None]
-) -> Table:
-    matching = [
-        table for name, table in tables.items() if zone and zone_key(name) == zone_key(zone)
-    ]
-    if matching or len(tables) == 1:
-        return (matching or list(tables.values()))[0]
-    usable = [
-        name
-        for name, table in tables.items()
-        if (row := _header_row(table, chosen)) is not None
-        and _candidates(table.rows[row], "load", chosen["load"])
-        and key(name) != "notes"
-    ]
-    if len(usable) == 1:
-        return tables[usable[0]]
-    problem = f"has no sheet {zone!r}" if zone else "has several sheets"
-    raise ValueError(f"The workbook {problem}. Pass zone= with one of {usable or list(tables)}.")
-
-
-def _split_header(
-    table: Table, chosen: dict[str, str | None], notes: list[str]
-) -> tuple[list[str], Table]:
-    top = _header_row(table, chosen)
-    if top is None:
-        raise ValueError(
-            f"{table.source}: no row of headings was recognised; the first row is {table.rows[0]}. "
-            "Add headings, or name the columns with timestamp=, load= and temperature=."
-        )
-    header, kept = table.rows[top], []
-    for i in range(top + 1, len(table.rows)):
-        row = table.rows[i]
-        at_an_end = i == top + 1 or i >= len(table.rows) - 5
-        if row == header or (
-            at_an_end and (TOTALS & set(map(key, row)) or not re.search(r"\d", "".join(row)))
-        ):
-            notes.append(f"{table.place(i)}: skipped a row of units, headings, notes or totals")
-        else:
-            kept.append(i)
-    if not kept:
-        raise ValueError(f"{table.source} has headings but no data.")
-    return header, table.take(kept)
-
-
-def _choose_rows(header: list[str], body: Table, zone: str | None) -> Table:
-    column = next((j for j, cell in enumerate(header) if key(cell) in ZONE_HEADINGS), None)
-    zones = [] if column is None else body.column(column)
-    if zone is None:
-        if len(set(zones)) > 1:
-            raise ValueError(f"{body.source} mixes {sorted(set(zones))}. Pass zone= with one.")
-        return body
-    if zones:
-        wanted = {name for name in set(zones) if zone_key(name) == zone_key(zone)}
-        if not wanted:
-            raise ValueError(f"{body.source} has no zone {zone!r}, only {sorted(set(zones))}.")
-        return body.take(i for i, name in enumerate(zones) if name in wanted)
-    labelled = re.search(r"(?:sheet '|smd_hourly_)([^'.]+)['.]\w*$", body.source, re.IGNORECASE)
-    if labelled and zone_key(labelled[1]) != zone_key(zone):
-        raise ValueError(f"{body.source} holds {labelled[1]!r}, not zone {zone!r}.")
-    return body
-
-
-def _quantity_columns(
-    source: str, header: list[str], chosen: dict[str, str | None]
-) -> dict[str, int]:
-    columns = {}
-    for quantity, name in chosen.items():
-        found = _candidates(header, quantity, name)
-        if len(found) > 1:
-            raise ValueError(
-                f"{source}: any of {[header[j] for j in found]} could be the {quantity}. "
-                f"Pass {quantity}= with one heading that no other column has."
+def _read_parts(
+    files: list[File], options: dict[str, Any], timezone: str | None, notes: list[str]
+) -> list[Part]:
+    parts: list[Part] = []
+    shown: dict[tuple[str, ...], Clock] = {}
+    # An option given for all the files need only fit one of them.
+    unanswered: dict[str, ValueError | None] = {}
+    unread: list[tuple[Sheet, list[str]]] = []
+    for file in files:
+        own = _options_for(file, options)
+        names = {quantity: own[quantity] for quantity in HEADINGS}
+        zone = None if own["zone"] is None else str(own["zone"])
+        ending = own["stamps"] and own["stamps"] == "ending"
+        given = Clock(ending, own["dayfirst"], own["utc"], timezone)
+        sheets, is_zone = _sheets(open_tables(file, own["encoding"]), own, zone, notes)
+        for sheet in sheets:
+            stamp = own["timestamp"]
+            has_stamp = stamp and sheet.named(stamp if isinstance(stamp, str) else stamp[0])
+            time = find_time(sheet, stamp if has_stamp or len(files) == 1 else None)
+            picks, answered = quantities.choose(
+                sheet, time, names, None if is_zone else zone, notes
             )
-        if found:
-            columns[quantity] = found[0]
-        elif name is not None or quantity != "dew_point":
-            raise ValueError(
-                f"{source} has no {name or quantity!r} column; its headings are {header}. "
-                f"Pass {quantity}= with one of them."
-            )
-    return columns
+            answered |= {x for x, fits in (("zone", is_zone), ("timestamp", has_stamp)) if fits}
+            unanswered |= dict.fromkeys(answered)
+            for name in ("zone", "timestamp", *names):
+                if own[name] is None or name in answered:
+                    continue
+                error = _absent(sheet, name, str(own[name]))
+                is_open = unanswered.setdefault(name, error) is not None
+                if isinstance(options[name], Mapping) or (is_open and not picks):
+                    raise error
+                if name == "zone" and any("load" in pick.columns for pick in picks):
+                    notes.append(f"{sheet.source} names no zone, and was taken to hold {zone!r}")
+            if not picks:
+                raise _absent(sheet, "load", None)
+            unread.append((sheet, quantities.unexplained(sheet, time, picks)))
+            parts += [_read_pick(x, time, given, own["decimal"], shown, notes) for x in picks]
+    for error in filter(None, unanswered.values()):
+        raise error
+    if not any("load" in part.readings for part in parts):
+        _query_missing_load(unread, notes)
+    return parts
 
 
-def _time_columns(
-    body: Table, header: list[str], names: str | tuple[str, str] | None
-) -> dict[int, str]:
-    if names is not None:
-        found = [
-            j
-            for name in ([names] if isinstance(names, str) else names)
-            for j in _named(header, name)
-        ]
-        if len(found) != (1 if isinstance(names, str) else 2):
-            raise ValueError(f"{body.source}: {names!r} does not pick from the headings {header}.")
-        return {j: header[j] for j in found}
-    keys, first = [key(cell) for cell in header], body.rows[0]
-    dated = [len(re.sub(r"\D", "", cell.split(":")[0])) >= 3 for cell in first]
-    hours = [j for j, k in enumerate(keys) if HOUR_HEADING.fullmatch(k) and not dated[j]]
-    dates = [j for j, k in enumerate(keys) if (DATE_HEADING.search(k) or k == "hour") and dated[j]]
-    if not dates:  # an unnamed or foreign heading over what is plainly a date
-        dates = [j for j, cell in enumerate(first) if re.match(r"\d+[-/.]\w+[-/.]\d+", cell)]
-    if dates and len(set(re.findall(r"\d+:\d\d", " ".join(body.column(dates[0])[:50])))) > 2:
-        hours = []  # the stamps carry their own times
-    if len(dates) != 1 or len(hours) > 1:
-        raise ValueError(
-            f"{body.source}: cannot tell which of {header} gives the time. Pass timestamp= with "
-            "its heading, or with a pair of headings for the date and the hour."
+def _absent(sheet: Sheet, option: str, value: str | None) -> ValueError:
+    if option == "zone":
+        return no_such_zone(sheet, str(value))
+    return quantities.no_such_column(sheet, option, value)
+
+
+def _query_missing_load(unread: list[tuple[Sheet, list[str]]], notes: list[str]) -> None:
+    for sheet, headings in unread:
+        if any(re.search(HEADINGS["load"][1], words(heading)) for heading in headings):
+            raise _absent(sheet, "load", None)  # only a forecast of it, say
+        if headings:
+            notes.append(f"{sheet.source}: found no load; pass load= if it is one of {headings}")
+
+
+def _sheets(
+    tables: dict[str, Table], own: dict[str, Any], zone: str | None, notes: list[str]
+) -> tuple[list[Sheet], bool]:
+    """The tables to read, and whether the zone was the name of one."""
+    named = {key(own[quantity]) for quantity in HEADINGS if own[quantity]}
+    stamp = own["timestamp"] or ()
+    times = set(map(key, [stamp] if isinstance(stamp, str) else stamp))
+
+    def merit(row: list[str]) -> float:
+        keys = set(filter(None, map(key, row)))
+        held = sum(any(quantities.suggests(cell, q) for cell in row) for q in HEADINGS)
+        timed = bool(keys & times) or any(map(DATE_HEADING.search, keys))
+        return max(held, len(keys & named)) + 1.5 * timed
+
+    sheet_named = [name for name in tables if zone and zone_key(name) == zone_key(zone)]
+    tops = {name: header_row(tables[name], merit) for name in sheet_named[:1] or tables}
+    if len(tops) > 1:
+        merits = {n: merit(tables[n].rows[i]) for n, i in tops.items() if i is not None}
+        merits = {name: value for name, value in merits.items() if key(name) != "notes"}
+        usable = [name for name, value in merits.items() if value > 1.5] or list(merits)
+        usable = [name for name in usable if "hourly" in key(name)] or usable
+        has_places = all(
+            any(PLACE_HEADING.fullmatch(key(cell)) for cell in tables[n].rows[tops[n] or 0])
+            for n in usable
         )
-    return {j: header[j] for j in dates + hours}
+        if not usable or (len(usable) > 1 and not (zone and has_places)):
+            problem = f"has no sheet {zone!r}" if zone else "has several sheets"
+            raise ValueError(
+                f"The workbook {problem}. Pass zone= with one of {usable or list(tables)}."
+            )
+        tops = {name: tops[name] for name in usable}
+    sheets = []
+    for name, top in tops.items():
+        if top is None:
+            raise ValueError(
+                f"{tables[name].source}: no row of headings was recognised; the first row is "
+                f"{tables[name].rows[0]}. Add headings, or name the columns with timestamp=, "
+                "load= and temperature=."
+            )
+        sheets.append(stack_days(split_header(tables[name], top, notes)))
+    return sheets, bool(sheet_named)
+
+
+def _read_pick(
+    pick: Pick,
+    time: TimeColumns,
+    given: Clock,
+    decimal: str | None,
+    shown: dict[tuple[str, ...], Clock],
+    notes: list[str],
+) -> Part:
+    sheet, layout = pick.sheet, tuple(pick.sheet.header)
+    values = pd.DataFrame(_numbers(pick, decimal, notes), columns=list(pick.columns))
+    instants = "load" not in values or bool(values["load"].isna().all())
+    axis = read_axis(sheet, time, given, notes, instants=instants, earlier=shown.get(layout))
+    shown[layout] = axis.shown
+    readings = values[axis.rows].set_axis(axis.starts)
+    if pick.parts is not None:
+        places = pd.Series(sheet.body.column(pick.parts))[axis.rows].to_numpy()
+        readings = _add_up(readings["load"], places).to_frame("load")
+    if instants:
+        readings = repairs.between_coarse_steps(readings, sheet.source, notes)
+    headings = {quantity: sheet.header[j] for quantity, j in pick.columns.items()}
+    return Part(sheet.source, readings, headings, axis.step, axis.left_in_utc)
+
+
+def _numbers(pick: Pick, decimal: str | None, notes: list[str]) -> Floats:
+    body, columns = pick.sheet.body, list(pick.columns.values())
+    for j in columns:
+        for row in body.rows:
+            if row[j] == "n/e":  # ENTSO-E's "not expected"
+                row[j] = ""
+    try:
+        return body.numbers(columns, decimal)
+    except ValueError as error:
+        if body.separator != "," or "thousands separator" not in str(error):
+            raise
+    # Those who write a decimal comma seldom separate their columns with one.
+    notes.append(f"{body.source}: took commas to separate thousands; decimal=',' overrides this")
+    return body.numbers(columns, ".")
+
+
+def _add_up(load: pd.Series, places: Any) -> pd.Series:
+    """The sum over places, missing wherever one of them is."""
+    rows = pd.DataFrame({"time": load.index, "place": places, "load": load.to_numpy()})
+    rows["repeat"] = rows.groupby(["time", "place"]).cumcount()  # autumn has an hour twice
+    wide = rows.pivot(index=["time", "repeat"], columns="place", values="load")
+    return wide.sum(axis=1, skipna=False).droplevel("repeat")

@@ -5,7 +5,8 @@ from __future__ import annotations
 import numpy as np
 import pandas as pd
 
-from scenlib.files._stamps import DAY, HOUR, clock_changes
+from scenlib.files._time_axis import COARSEST
+from scenlib.files._time_zones import DAY, HOUR, clock_changes
 
 MAX_YEARS = 100
 
@@ -25,7 +26,7 @@ def merge_duplicates(
     readings = readings[~copies]
     groups = readings[readings.index.duplicated(keep=False)].groupby(level=0)
     clashing = (groups.nunique() > 1).any(axis=1)
-    sizes = groups.size()[clashing]
+    sizes = groups.count().max(axis=1)[clashing]
     times = pd.DatetimeIndex(sizes.index)
     by_day = times.to_series().groupby(times.normalize())
     within_an_hour = (by_day.transform("max") - by_day.transform("min") < HOUR).to_numpy()
@@ -43,8 +44,8 @@ def merge_duplicates(
     return readings.groupby(level=0).mean()
 
 
-def to_hours(readings: pd.DataFrame, steps: pd.Series, notes: list[str]) -> pd.DataFrame:
-    """Average the readings of each hour, on a grid of whole days. `steps` are their lengths."""
+def to_hours(readings: pd.DataFrame, steps: pd.DataFrame, notes: list[str]) -> pd.DataFrame:
+    """Average the readings of each hour, on a grid of whole days. `steps` are their hours."""
     first, last = readings.index[0].normalize(), readings.index[-1].normalize()
     if last.year - first.year > MAX_YEARS:
         raise ValueError(
@@ -52,12 +53,32 @@ def to_hours(readings: pd.DataFrame, steps: pd.Series, notes: list[str]) -> pd.D
             f"{MAX_YEARS} years. Look for a mistyped year."
         )
     hours = readings.index.floor("h")
-    covered = readings.notna().mul(steps / HOUR, axis=0).groupby(hours).sum()
+    covered = (readings.notna() * steps).groupby(hours).sum()
     partial = covered.index[((covered > 0) & (covered < 0.999)).any(axis=1)]
     if len(partial):
         notes.append(f"averaged an incomplete set of readings for {listed(partial)}")
     grid = pd.date_range(first, last + DAY - HOUR, freq="h", name="time", unit="us")
     return readings.groupby(hours).mean().reindex(grid)
+
+
+def between_coarse_steps(readings: pd.DataFrame, source: str, notes: list[str]) -> pd.DataFrame:
+    """Add the hours between instants that come regularly, two to six hours apart."""
+    times = readings.dropna(how="all").index.unique().sort_values()
+    gaps = times.to_series().diff().shift(-1)
+    usual = gaps.median()
+    regular = (gaps == gaps.shift(1)) | (gaps == gaps.shift(-1))
+    regular |= (usual > HOUR) & (gaps <= usual + HOUR)  # a clock change stretches one
+    wide = gaps[regular & (gaps > HOUR) & (gaps <= COARSEST + HOUR)]
+    if wide.empty:
+        return readings
+    added = pd.DatetimeIndex(
+        [t + n * HOUR for t, gap in wide.items() for n in range(1, gap // HOUR)]
+    )
+    line = readings.groupby(level=0).mean().reindex(times.union(added)).interpolate("time")
+    ends = readings.notna().groupby(level=0).any().reindex(times)
+    known = ends.reindex(added, method="ffill") & ends.reindex(added, method="bfill")
+    notes.append(f"{source}: interpolated {len(added)} h between readings that are hours apart")
+    return pd.concat([readings, line.loc[added].where(known)])
 
 
 def mend_clock_changes(load: pd.Series, timezone: str | None, notes: list[str]) -> pd.Series:

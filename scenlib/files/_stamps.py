@@ -1,161 +1,151 @@
-"""From a table's date and time cells to the local time at which each reading starts."""
+"""How dates, times of day and time zones are spelled in a table's cells."""
 
 from __future__ import annotations
 
 import re
 import unicodedata
+from contextlib import suppress
 from datetime import datetime, timedelta
+from functools import cache
+from itertools import groupby
+from typing import NamedTuple
+from zoneinfo import ZoneInfo
 
 import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
 
-from scenlib.files._tables import Table, key
+from scenlib.files._tables import Table
 
-HOUR = pd.Timedelta(hours=1)
-DAY = pd.Timedelta(days=1)
-# Between them these zones cover the dates on which most of the world's clocks change.
-COMMON_ZONES = (
-    *("America/New_York", "Europe/Berlin", "Australia/Sydney", "Pacific/Auckland"),
-    *("America/Mexico_City", "Asia/Jerusalem"),
+# The zones whose abbreviations, such as EST or CEST, are understood.
+NAMED_ZONES = (
+    *("America/New_York", "America/Chicago", "America/Denver", "America/Los_Angeles"),
+    *("Europe/Berlin", "Europe/Helsinki", "Europe/Lisbon", "Europe/London", "Australia/Sydney"),
 )
 _CLOCK = re.compile(
-    r"(?:^|[T\s,_]+)(?P<hour>\d{1,2})(?=:|\s*[ap]\.?m)(?::(?P<minute>[0-5]\d))?"
+    r"(?:^|[T\s,_]+)(?P<hour>\d{1,2})(?=:|\s*[ap]\.?m|(?<=\dT\d\d))(?::(?P<minute>[0-5]\d))?"
     r"(?::(?P<second>[0-5]\d)(?:[.,]\d+)?)?\s*(?:(?P<half>[ap])\.?m\.?)?"
-    r"\s*(?P<utc>Z|UTC|GMT)?(?P<offset>[+-]\d\d(?::?\d\d)?)?$",
+    r"\s*\(?(?P<zone>Z|UTC|GMT|(?-i:[A-Z]{2,3}T))?\)?\s*(?P<offset>[+-]\d\d(?::?\d\d)?)?"
+    r"(?:\s*(?:DST|\*))?$",
     re.IGNORECASE,
 )
+_INTERVAL = re.compile(r"(.*\d:\d\d.*?)(?:\s+-\s+|\s*–\s*|\s+to\s+|/(?=\d{4}-)).*\d:\d\d.*")
 _NUMERIC_DATE = re.compile(r"(\d{1,2})[-/. ]+(\d{1,2})[-/. ]+(\d{4}|\d\d)\.?")
 _YEAR_FIRST = re.compile(r"(\d{4})[-/. 年]+(\d{1,2})[-/. 月]+(\d{1,2})[.日]?")
-_COMPACT = re.compile(r"((?:19|20)\d\d)(\d\d)(\d\d)(?:[T ]?(\d\d)(\d\d)?(?:00)?)?")
+_COMPACT = re.compile(r"((?:19|20)\d\d)(\d\d)(\d\d)(?:[T ]?(\d\d)(\d\d)?(?:00)?)?(Z)?")
+_RUN_TOGETHER = re.compile(r"([1-9]\d{1,3})((?:19|20)\d\d)")
+_SERIAL = re.compile(r"\d{5}([.,]\d+)?")
 _SPREADSHEET_EPOCH = datetime(1899, 12, 30)
 
 
-def clock_changes(times: pd.DatetimeIndex, hours: int, timezone: str | None) -> NDArray[np.bool_]:
-    """Which times lie in the small hours of a day that lasts `hours` (23 or 25) hours."""
-    noon = times.normalize() + 12 * HOUR
-    found = np.zeros(len(times), bool)
-    for zone in [timezone] if timezone else COMMON_ZONES:
-        found |= noon.tz_localize(zone) - (noon - DAY).tz_localize(zone) == hours * HOUR
-    return found & (times.hour <= 3)
+class Stamp(NamedTuple):
+    date: str
+    minutes: float = 0.0  # past midnight
+    offset: float = np.nan  # minutes ahead of UTC
+    zone: str = ""
+    is_interval: bool = False  # if so, the other fields give its start
 
 
-def reading_starts(
-    table: Table,
-    columns: dict[int, str],
-    *,
-    dayfirst: bool | None,
-    stamps: str | None,
-    timezone: str | None,
-) -> tuple[pd.DatetimeIndex, pd.Timedelta, list[str]]:
-    """Each row's local start, the length of a reading, and notes on what was assumed.
-
-    `columns` maps position to heading: a timestamp, or a date and then an hour or a time.
-    """
-    first, *second = columns
-    parts = [_split(cell) for cell in table.column(first)]
-    dates = _dates(table, first, [date for date, _, _ in parts], dayfirst)
-    notes: list[str] = []
-    if second:
-        dates = dates.normalize()
-        clocks = [_time_of_day(table, row, second[0]) for row in range(len(parts))]
-    else:
-        clocks = [(minutes, offset) for _, minutes, offset in parts]
-    minutes, offsets = np.array(clocks, float).T
-    # Rows may be numbered 1 to 25 through a long day; those numbers are not clock times.
-    ending = stamps == "ending" or (stamps is None and (minutes >= 1440).any())
-    if second and ending:
-        minutes = _renumber(dates, minutes, timezone, notes)
-    if (minutes > 1440).any():
-        row = int(minutes.argmax())
-        raise ValueError(f"{table.place(row)}: the hour is past 24. Give hours or clock times.")
-    wall = (dates + pd.to_timedelta(minutes, unit="min")).round("min")
-    step = _step(table, wall)
-    if stamps is None and not ending:
-        ending = _look_like_ends(wall, step, list(columns.values())[-1], notes)
-    shift = step * int(ending)
-
-    if np.isnan(offsets).all():
-        return wall - shift, step, notes
-    if np.isnan(offsets).any():
-        row = int(np.isnan(offsets).argmax())
-        raise ValueError(f"{table.place(row)} has no UTC offset, though other rows do. Add it.")
-    offset = pd.to_timedelta(offsets, unit="min")
-    utc = wall - offset
-    if timezone:
-        return (utc - shift).tz_localize("UTC").tz_convert(timezone).tz_localize(None), step, notes
-    if not offsets.any():
-        notes.append("the stamps are in UTC and were left so; pass timezone= for local hours")
-    # A reading that ends as the clocks change began under the earlier offset.
-    in_force = pd.Series(offset, utc).groupby(level=0).first().reindex(utc - shift).to_numpy()
-    return utc - shift + np.where(pd.isna(in_force), offset, in_force), step, notes
-
-
-def _split(cell: str) -> tuple[str, float, float]:
-    """A stamp's date text, its minutes past midnight, and its UTC offset in minutes or NaN."""
+def split(cell: str) -> Stamp:
     text = unicodedata.normalize("NFKC", cell)
-    if re.fullmatch(r"1\d{9}", text):  # Unix time
-        days, seconds = divmod(int(text), 86400)
-        return f"{datetime(1970, 1, 1) + timedelta(days):%Y-%m-%d}", seconds / 60, 0.0
+    if re.fullmatch(r"1\d{9}(000)?", text):  # Unix time, in seconds or milliseconds
+        days, seconds = divmod(int(text[:10]), 86400)
+        return Stamp(f"{datetime(1970, 1, 1) + timedelta(days):%Y-%m-%d}", seconds / 60, 0.0)
     if compact := _COMPACT.fullmatch(text):
-        year, month, day, hours, minutes = compact.groups("0")
-        return f"{year}-{month}-{day}", 60 * int(hours) + int(minutes), np.nan
+        year, month, day, hours, minutes, _ = compact.groups("0")
+        offset = 0.0 if compact[6] else np.nan
+        return Stamp(f"{year}-{month}-{day}", 60 * int(hours) + int(minutes), offset)
+    if interval := _INTERVAL.fullmatch(text):
+        text = interval[1]
     clock = _CLOCK.search(text)
     if clock is None:
-        return text, 0.0, np.nan
-    hour = int(clock["hour"])
+        return Stamp(text)
+    hour, zone = int(clock["hour"]), (clock["zone"] or "").upper().replace("DST", "")
     if clock["half"]:
         hour = hour % 12 + 12 * (clock["half"].lower() == "p")
-    offset = 0.0 if clock["utc"] else np.nan
+    offset = 0.0 if zone in ("Z", "UTC") else np.nan
     if clock["offset"]:
-        sign, digits = clock["offset"][0], clock["offset"][1:].replace(":", "")
-        offset = int(f"{sign}1") * (60 * int(digits[:2]) + int(digits[2:] or 0))
+        offset = offset_minutes(clock["offset"])
     past = 60 * hour + int(clock["minute"] or 0) + int(clock["second"] or 0) / 60
-    return text[: clock.start()], past, offset
+    return Stamp(text[: clock.start()], past, offset, zone, bool(interval))
 
 
-def _time_of_day(table: Table, row: int, column: int) -> tuple[float, float]:
-    cell = table.rows[row][column]
+def time_of_day(cell: str) -> Stamp | None:
     # ISO-NE writes the repeated autumn hour as 02X.
-    if whole := re.fullmatch(r"(?:HE ?)?(\d{1,2})(?:[.,]0+|X|\*)?", cell, re.IGNORECASE):
-        return 60 * int(whole[1]), np.nan
-    if not _CLOCK.search(cell):
-        raise ValueError(f"{table.place(row, column)}: {cell!r} is not an hour or a time of day.")
-    return _split(cell)[1:]
+    if whole := re.fullmatch(r"(?:HE ?)?(\d{1,3})(?:[.,]0+|X|\*| ?DST)?", cell, re.IGNORECASE):
+        return Stamp("", 60 * int(whole[1]))
+    return split(cell) if _CLOCK.search(cell) else None
 
 
-def _dates(table: Table, column: int, texts: list[str], dayfirst: bool | None) -> pd.DatetimeIndex:
+def offset_minutes(text: str) -> float:
+    """The minutes in an offset such as +1, -05 or +05:30."""
+    digits = text[1:].replace(":", "")
+    hours, minutes = (digits[:-2], digits[-2:]) if len(digits) > 2 else (digits, "0")
+    return int(f"{text[0]}1") * (60.0 * int(hours) + int(minutes))
+
+
+@cache
+def abbreviations(zone: str) -> dict[str, float]:
+    """A zone's names for winter and summer time, with their offsets in minutes."""
+    seasons = [pd.Timestamp(2020, month, 1, tz=ZoneInfo(zone)) for month in (1, 7)]
+    return {time.tzname(): time.utcoffset().total_seconds() / 60 for time in seasons}
+
+
+def is_written_date(cell: str) -> bool:
+    """Whether a cell starts with a date that could not be mistaken for a number."""
+    patterns = r"\d{1,4}([-/.])\w{1,9}\1(\d{4}|\d\d?)(?!\d)|\d{4}年|\d{6,8} \d\d?:"
+    worded = r"([a-z]+,? )?(\d\d? [a-z]{3,9}\.?|[a-z]{3,9}\.? \d\d?),? \d{4}"
+    return bool(re.match(f"{patterns}|{worded}", cell, re.IGNORECASE))
+
+
+def is_date(cell: str) -> bool:
+    """Whether a cell is a date in any spelling, a serial number included."""
+    text = split(cell).date
+    for dayfirst in (False, True):
+        with suppress(ValueError, OverflowError):
+            # A spreadsheet gives a bare time of day its own first date.
+            return _date(text, dayfirst).date().isoformat() not in ("1900-01-01", "1970-01-01")
+    return bool(_RUN_TOGETHER.fullmatch(text))
+
+
+def day_comes_first(texts: list[str]) -> bool | None:
+    """The order that a day past the 12th shows, if there is one."""
+    pairs = [match for text in set(texts) if (match := _NUMERIC_DATE.fullmatch(text))]
+    if any(int(match[1]) > 12 for match in pairs):
+        return True
+    return False if any(int(match[2]) > 12 for match in pairs) else None
+
+
+def doubtful_date(texts: list[str]) -> str | None:
+    """The first date whose day and month could be swapped for another."""
+    pairs = filter(None, map(_NUMERIC_DATE.fullmatch, dict.fromkeys(texts)))
+    return next((match[0] for match in pairs if int(match[1]) != int(match[2])), None)
+
+
+def read_dates(table: Table, column: int, texts: list[str], dayfirst: bool) -> pd.DatetimeIndex:
     distinct = list(dict.fromkeys(texts))
-    numeric = [match for text in distinct if (match := _NUMERIC_DATE.fullmatch(text))]
-    if dayfirst is None and numeric:
-        dayfirst = any(int(match[1]) > 12 for match in numeric)
-        doubtful = [match[0] for match in numeric if int(match[1]) != int(match[2])]
-        if doubtful and not dayfirst and all(int(match[2]) <= 12 for match in numeric):
-            raise ValueError(
-                f"{table.place(texts.index(doubtful[0]), column)}: {doubtful[0]!r} could put the "
-                "day or the month first. Pass dayfirst=True or dayfirst=False."
-            )
-    parsed = {}
+    if all(map(_RUN_TOGETHER.fullmatch, distinct)) and (days := _consecutive(texts)):
+        return pd.DatetimeIndex(days)
+    parsed = []
     for text in distinct:
         try:
-            parsed[text] = _date(text, bool(dayfirst))
+            parsed.append(_date(text, dayfirst))
         except (ValueError, OverflowError):
             row = texts.index(text)
             raise ValueError(
-                f"{table.place(row, column)}: {table.rows[row][column]!r} is not a date. Write it "
-                "like 2024-01-31 13:00, or delete the row if it is not data."
+                f"{table.place(row, column)}: {text!r} is not a date. Write it like "
+                "2024-01-31 13:00, or delete the row if it is not data."
             ) from None
-    return pd.DatetimeIndex([parsed[text] for text in texts])
+    return pd.DatetimeIndex(parsed)[pd.Index(distinct).get_indexer(texts)]
 
 
 def _date(text: str, dayfirst: bool) -> datetime:
-    if match := _YEAR_FIRST.fullmatch(text):
-        year, month, day = map(int, match.groups())
+    if match := _YEAR_FIRST.fullmatch(text) or _COMPACT.fullmatch(text):
+        year, month, day = map(int, match.groups()[:3])
     elif match := _NUMERIC_DATE.fullmatch(text):
         month, day, year = map(int, match.groups())
         month, day = (day, month) if dayfirst else (month, day)
         year += 0 if year > 99 else 2000 if year < 70 else 1900
-    elif re.fullmatch(r"\d{5}([.,]\d+)?", text):
+    elif _SERIAL.fullmatch(text):
         return _SPREADSHEET_EPOCH + timedelta(float(text.replace(",", ".")))
     elif re.search(r"[A-Za-z]{3}", text) and len(re.findall(r"\d+", text)) == 2:
         stamp = pd.to_datetime(text, dayfirst=True)
@@ -167,62 +157,15 @@ def _date(text: str, dayfirst: bool) -> datetime:
     return datetime(year, month, day)
 
 
-def _renumber(
-    dates: pd.DatetimeIndex, minutes: NDArray[np.float64], timezone: str | None, notes: list[str]
-) -> NDArray[np.float64]:
-    """Put the hours of days numbered 1 to 25, or 1 to 23, on the clock."""
-    hours = pd.Series(minutes / 60).groupby(dates)
-    last, count = hours.transform("max").to_numpy(), hours.transform("nunique").to_numpy()
-    long = (last == 25) & (count == 25)
-    short = (last == 23) & (count == 23) & clock_changes(dates, 23, timezone)
-    odd = long | short
-    if not odd.any():
-        return minutes
-    days = ", ".join(dates[odd].unique().strftime("%Y-%m-%d"))
-    if not timezone:
-        notes.append(f"took the clocks to change at 02:00 on {days}; timezone= settles it")
-        return minutes + 60 * (short.astype(int) - long) * (minutes > 120)
-    starts = dates[odd].tz_localize(timezone) + pd.to_timedelta(minutes[odd] - 60, unit="min")
-    minutes = minutes.copy()
-    minutes[odd] = 60 * (starts.hour + 1)
-    return minutes
-
-
-def _step(table: Table, wall: pd.DatetimeIndex) -> pd.Timedelta:
-    gaps = wall.unique().sort_values().to_series().diff().dropna()
-    step = gaps.mode().iloc[0] if len(gaps) else HOUR
-    if step > HOUR and (gaps == HOUR).any():
-        step = HOUR
-    if HOUR % step:
-        raise ValueError(
-            f"{table.source}: readings are {step / HOUR:g} hours apart, but must be hourly or "
-            "divide an hour. If the time has its own column, pass timestamp=(date, time)."
-        )
-    astray = wall.floor(step) != wall
-    if not astray.all():  # a file may turn to finer readings part of the way through
-        astray &= wall.minute % 5 != 0
-    if astray.any():
-        row = int(astray.argmax())
-        raise ValueError(
-            f"{table.place(row)}: {wall[row]} does not start or end a clock interval of "
-            f"{step.seconds // 60} minutes. Round the stamps, or pass timezone= if they are UTC."
-        )
-    return step
-
-
-def _look_like_ends(
-    wall: pd.DatetimeIndex, step: pd.Timedelta, heading: str, notes: list[str]
-) -> bool:
-    name = key(re.sub(r"[()\[\]]", "", heading))
-    if "end" in name or name == "he":
-        return True
-    if "begin" in name or "start" in name:
-        return False
-    first, last = wall.min(), wall.max()
-    if first - first.normalize() == step and last == last.normalize():
-        notes.append(
-            f"the stamps run from {first:%H:%M} to midnight, so each was taken to end its "
-            "interval; stamps='beginning' overrides this"
-        )
-        return True
-    return False
+def _consecutive(texts: list[str]) -> list[datetime] | None:
+    """Dates like 1112011, which is 11 January or 1 November: the one way they run day by day."""
+    runs = [(text, len(list(rows))) for text, rows in groupby(texts)]
+    ways = []
+    for cut in (1, 2):
+        first = runs[0][0]
+        with suppress(ValueError):
+            start = datetime(int(first[-4:]), int(first[:cut]), int(first[cut:-4]))
+            days = [start + timedelta(n) for n in range(len(runs))]
+            if [f"{day.month}{day.day}{day.year}" for day in days] == [text for text, _ in runs]:
+                ways.append([day for day, (_, n) in zip(days, runs, strict=True) for _ in range(n)])
+    return ways[0] if len(ways) == 1 else None

@@ -164,7 +164,6 @@ def test_ambiguity_names_the_option(read):
     ("table", "message"),
     [
         (clean()[::24], "24 hours apart"),
-        (clean().drop(columns="temperature"), "no 'temperature' column"),
         (clean().to_csv().replace("01-12 05", "02-30 05"), "row 31, column 1.*not a date"),
         (clean().to_csv().replace("2021-01-12 05", "2199-01-12 05"), "mistyped year"),
         (clean().to_csv(header=False), "no row of headings"),

@@ -14,6 +14,9 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike, NDArray
 
+from scenlib._frames import relabelled, unpack
+from scenlib._labels import Labels, aligned, locate
+
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
@@ -34,9 +37,11 @@ class ScenarioSet:
     ----------
     values
         Shape (scenario, time) or (scenario, time, variable). It is copied, and stored in 3-D.
+        A DataFrame brings its labels and its `probability` column, if it has one. It has a row for
+        each scenario and a column for each time, or is long, as `to_frame` makes it.
     probabilities
         One for each scenario; equal by default. They must sum to 1 within 1e-5, and a sum that is
-        off by rounding is rescaled.
+        off by rounding is rescaled. A Series or dict is matched to the scenarios by label.
     names, times, variables
         Optional distinct labels for the three axes.
     source
@@ -64,14 +69,26 @@ class ScenarioSet:
         if not isinstance(source, str | None):
             raise TypeError(f"source must be text, not {type(source).__name__}.")
         object.__setattr__(self, "source", source)
+        values, own_probabilities, own_axes = unpack(values)
         paths = _checked_values(values)
-        weights = _checked_probabilities(probabilities, len(paths))
+        axes = {"names": names, "times": times, "variables": variables}
+        orders = []
+        for axis, (field, given) in enumerate(axes.items()):
+            size = paths.shape[axis]
+            labels, order = relabelled(own_axes[axis], _checked_labels(field, given, size))
+            if given is None:
+                labels = _checked_labels(field, labels, size)
+            object.__setattr__(self, field, labels)
+            paths = np.ascontiguousarray(paths[(slice(None),) * axis + (order,)])
+            orders.append(order)
+        rows = None if own_axes[0] is None else own_axes[0][orders[0]]
+        if isinstance(names, pd.Series):  # a table's column, whose index says what goes with what
+            rows = names.index
+        chance = own_probabilities if probabilities is None else probabilities
+        weights = _checked_probabilities(_in_row_order(chance, rows, self.names), len(paths))
         for field, array in (("values", paths), ("probabilities", weights)):
             array.flags.writeable = False
             object.__setattr__(self, field, array)
-        axes = {"names": names, "times": times, "variables": variables}
-        for (field, labels), size in zip(axes.items(), paths.shape, strict=True):
-            object.__setattr__(self, field, _checked_labels(field, labels, size))
 
     def __len__(self) -> int:
         return len(self.values)
@@ -112,6 +129,11 @@ class ScenarioSet:
             if not own.sum() > 0:
                 raise ValueError("These scenarios have no probability between them; give some.")
             probabilities = own / own.sum()
+        elif isinstance(probabilities, pd.Series):
+            if isinstance(indices, pd.Series) and indices.index.equals(probabilities.index):
+                probabilities = probabilities.to_numpy()
+            elif self.names is None:
+                probabilities = aligned(probabilities, kept, "probabilities").to_numpy()
         names = None if self.names is None else [self.names[i] for i in kept]
         return ScenarioSet(
             self.values[kept],
@@ -245,6 +267,16 @@ def _checked_values(values: ArrayLike) -> Floats:
             "fill it or drop the scenario."
         )
     return paths
+
+
+def _in_row_order(chance: Any, rows: pd.Index | None, names: Labels) -> Any:
+    """Probabilities matched to the index of the table that the scenarios came from, or to names."""
+    if isinstance(chance, pd.Series) and rows is not None:
+        if chance.index.equals(rows):
+            return chance
+        if chance.index.is_unique and ((found := locate(chance.index, rows)) >= 0).all():
+            return chance.iloc[found]
+    return aligned(chance, names, "probabilities")
 
 
 def _checked_probabilities(probabilities: ArrayLike | None, count: int) -> Floats:

@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from threadpoolctl import threadpool_limits
 
+from scenlib._labels import aligned
 from scenlib.reduction._forward import picks
 from scenlib.reduction._metric import Scale, group_equal_rows, make_metric
 from scenlib.reduction._result import Reduction, build_reduction
@@ -26,13 +27,14 @@ def select_in_clusters(
 
     Scenarios with equal features form a group, and k-means, seeded by `seed`, merges the groups
     into `n` clusters. With fewer than `n` groups, one scenario of each is kept. Each kept scenario
-    takes its cluster's probability. `norm` and `scale` are as in `fast_forward`.
+    takes its cluster's probability. `norm` and `scale` are as in `fast_forward`. A table of
+    features is matched to the scenarios' names.
 
     In k-means a group weighs as many scenarios as it holds, so that features which differ by a
     hair cluster like equal ones. `weigh_groups=False` counts each group once.
     """
     n = checked_count(n, scenarios)
-    rows = np.asarray(features, float)
+    rows = np.asarray(aligned(features, scenarios.names, "features"), float)
     if rows.ndim == 0 or len(rows) != len(scenarios) or rows.size == 0:
         raise ValueError(
             f"features needs a row for each of {len(scenarios)} scenarios, not shape {rows.shape}."

@@ -3,17 +3,23 @@
 from __future__ import annotations
 
 from collections.abc import Hashable, Iterator, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
+from typing import TypeAlias
 
 import numpy as np
+import pandas as pd
 from numpy.typing import ArrayLike
 
+from scenlib._labels import aligned
 from scenlib.scenarios import Floats, Integers, ScenarioSet, require_set, variable_names
 
-Scale = bool | str | Sequence[float] | Mapping[Hashable, float] | None
+Scale: TypeAlias = bool | str | Sequence[float] | Mapping[Hashable, float | str] | pd.Series | None
 
 # Two sums closer than this, relative to the size of their terms, differ only by rounding.
 TIE = 1e-14
+# A variable that differs between scenarios by less than this share of its size is constant.
+_ROUNDING = 1e-14
 _SCIPY_NAMES = {1: "cityblock", 2: "euclidean", np.inf: "chebyshev"}
 _BATCH_ENTRIES = 1_000_000
 
@@ -74,7 +80,8 @@ def make_metric(
     if distances is not None:
         if scaled or norm != 2:
             raise ValueError("Give either distances, or a norm and a scale, not both.")
-        return Metric(_checked_matrix(distances, len(scenarios)), None)
+        matrix = aligned(distances, scenarios.names, "distances", both_axes=True)
+        return Metric(_checked_matrix(matrix, len(scenarios)), None)
     norm = np.inf if str(norm) == "inf" else norm
     if norm not in _SCIPY_NAMES:
         raise ValueError(f"norm must be 1, 2 or numpy.inf, not {norm!r}.")
@@ -82,6 +89,7 @@ def make_metric(
     if scaled:
         # Centring first keeps small differences between large values through the division.
         values = (values - np.median(values, axis=0)) / _divisors(scenarios, scale)
+        values += 0.0  # turns the -0.0 of a variable without weight into 0.0
     points = values.reshape(len(values), -1)
     spread = np.ptp(points, axis=0).max()
     if spread > 1e150 or 0 < spread < 1e-150:
@@ -99,19 +107,36 @@ def group_equal_rows(rows: Floats) -> tuple[Integers, Integers]:
 def _divisors(scenarios: ScenarioSet, scale: Scale) -> Floats:
     labels = variable_names(scenarios)
     if scale is True or (isinstance(scale, str) and scale == "std"):
-        deviations = scenarios.values - scenarios.values[0]
-        deviations -= np.tensordot(scenarios.probabilities, deviations, axes=1)
-        spread = np.sqrt(scenarios.probabilities @ (deviations**2).mean(axis=1))
-        return np.where(spread > 0, spread, 1.0)
+        return _spreads(scenarios)
+    if isinstance(scale, pd.Series):
+        named = scale.index.is_unique and set(scale.index) <= set(labels)
+        scale = scale.to_dict() if named else aligned(scale, scenarios.variables, "scale").tolist()
     if isinstance(scale, Mapping):
         if unknown := [name for name in scale if name not in labels]:
             raise ValueError(f"scale names {unknown}, but the variables are {labels}.")
         scale = [scale.get(name, 1.0) for name in labels]
-    if not isinstance(scale, str):
-        divisors = np.atleast_1d(np.asarray(scale, float))
-        if divisors.shape == (len(labels),) and (np.isfinite(divisors) & (divisors > 0)).all():
-            return divisors
-    raise ValueError(f"scale must be 'std' or a positive number for each of {labels}: {scale!r}.")
+    each = np.atleast_1d(np.array(scale, object))
+    if not isinstance(scale, str) and each.shape == (len(labels),):
+        if (by_spread := each == "std").any():
+            each[by_spread] = _spreads(scenarios)[by_spread]
+        with suppress(TypeError, ValueError):
+            divisors = each.astype(float)
+            if (divisors > 0).all() and (by_spread | np.isfinite(divisors)).any():
+                return divisors
+    raise ValueError(
+        f"scale must be 'std' or a positive number for each of {labels}: {scale!r}. It divides, so "
+        "numpy.inf gives a variable zero weight; at least one must keep some."
+    )
+
+
+def _spreads(scenarios: ScenarioSet) -> Floats:
+    """Each variable's standard deviation over scenarios; infinite where it is only rounding."""
+    values = scenarios.values
+    deviations = values - values[0]
+    deviations -= np.tensordot(scenarios.probabilities, deviations, axes=1)
+    spread = np.sqrt(scenarios.probabilities @ (deviations**2).mean(axis=1))
+    constant = np.ptp(values, axis=0).max(axis=0) <= _ROUNDING * np.abs(values[0]).max(axis=0)
+    return np.where(constant, np.inf, np.where(spread > 0, spread, 1.0))
 
 
 def _checked_matrix(distances: ArrayLike, count: int) -> Floats:

@@ -1,0 +1,134 @@
+"""A scenario set's values and labels, taken from pandas tables."""
+
+from __future__ import annotations
+
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from scenlib._labels import (
+    Labels,
+    as_index,
+    counts_from,
+    listed,
+    locate,
+    order_of,
+    quantity,
+    time_order,
+    timeline,
+    warn,
+    words,
+)
+
+_PROBABILITY = ("probability", "probabilities", "prob", "weight")
+_TIME = ("time", "hour", "snapshot", "timestamp")
+
+
+class Unpacked(NamedTuple):
+    values: Any
+    probabilities: pd.Series | None = None
+    #: The labels that the values came with, on each of the three axes.
+    axes: tuple[pd.Index | None, ...] = (None, None, None)
+
+
+def unpack(values: Any) -> Unpacked:
+    """Read a wide or a long table, or a list with a table for each scenario."""
+    if isinstance(values, pd.DataFrame) and not values.empty:
+        for table in (values, _with_keys_as_index(values)):
+            levels = [words(name) for name in table.index.names]
+            if len(levels) == 2 and "scenario" in levels and set(levels) & set(_TIME):
+                return _long(table if levels[0] == "scenario" else table.swaplevel())
+        return _wide(values)
+    tables = isinstance(values, list | tuple) and {type(path) for path in values}
+    if tables in ({pd.Series}, {pd.DataFrame}):
+        return _stacked(values)
+    return Unpacked(values)
+
+
+def relabelled(own: pd.Index | None, given: Labels) -> tuple[Labels, np.ndarray | slice]:
+    """An axis's labels, and its order: labels that are given sort the axis, or else rename it."""
+    if own is None or counts_from(own, 0) or not own.is_unique or own.hasnans:
+        return given, slice(None)
+    if given is None:
+        return own, slice(None)
+    found = locate(own, given)
+    return given, found if len(found) == len(own) and (found >= 0).all() else slice(None)
+
+
+def _with_keys_as_index(table: pd.DataFrame) -> pd.DataFrame:
+    keys = [column for column in table if words(column) in ("scenario", *_TIME)]
+    return table.set_index(keys) if len(keys) == 2 else table
+
+
+def _without_probability(table: pd.DataFrame) -> tuple[pd.DataFrame, pd.Series | None]:
+    place = next((k for k, name in enumerate(table) if words(name) in _PROBABILITY), None)
+    if place is None or table.shape[1] == 1:
+        return table, None
+    return table.iloc[:, np.arange(table.shape[1]) != place], table.iloc[:, place]
+
+
+def _wide(table: pd.DataFrame) -> Unpacked:
+    if key := [column for column in table if words(column) == "scenario"]:
+        table = table.set_index(key[0])
+    table, chance = _without_probability(table)
+    rows, columns = table.index, as_index(list(table.columns))
+    hourly = isinstance(rows, pd.DatetimeIndex) and not rows.normalize().is_unique
+    numbered_steps = timeline(columns) is not None and not words(columns[0]).startswith("s")
+    if (
+        words(rows.name) == "hour"
+        or (hourly and not numbered_steps)
+        or words(table.columns.name) == "scenario"
+        or any(words(column) in _TIME for column in columns)
+        or len({quantity(column) for column in columns} & {"load", "supply", "price"}) > 1
+    ):
+        warn(
+            f"Each row of this table is taken as a scenario, and its columns ({listed(columns)}) "
+            "as times. If the rows are times, pass table.T for a column a scenario, or [table] "
+            "for a column a variable."
+        )
+    return Unpacked(table, chance, (as_index(list(rows)), columns, None))
+
+
+def _long(table: pd.DataFrame) -> Unpacked:
+    table, chance = _without_probability(table)
+    (row, names), (step, times) = (
+        pd.factorize(table.index.get_level_values(k), use_na_sentinel=False) for k in (0, 1)
+    )
+    seen = np.zeros((len(names), len(times)), np.int64)
+    np.add.at(seen, (row, step), 1)
+    if (seen != 1).any():
+        i, t = np.argwhere(seen != 1)[0]
+        raise ValueError(
+            f"This long table has {seen[i, t]} rows for scenario {names[i]} at time {times[t]}; "
+            "it needs exactly one."
+        )
+    place = np.empty_like(seen)
+    place[row, step] = np.arange(len(table))
+    if (line := timeline(times)) is not None and (np.diff(place) < 0).any():  # shuffled rows
+        place, times = place[:, np.argsort(line)], times[np.argsort(line)]
+    if chance is not None:
+        each = chance.to_numpy()[place]
+        if (varies := (each != each[:, :1]).any(axis=1)).any():
+            raise ValueError(f"Scenario {names[varies.argmax()]} needs one probability throughout.")
+        chance = pd.Series(each[:, 0], names)
+    stand_ins = (["value"], [f"value_{k}" for k in range(table.shape[1])])
+    variables = None if list(table.columns) in stand_ins else table.columns
+    return Unpacked(table.to_numpy()[place], chance, (names, times, variables))
+
+
+def _stacked(paths: Any) -> Unpacked:
+    first, stack = paths[0], []
+    if any(path.shape != first.shape for path in paths):
+        return Unpacked(paths)
+    shared = True
+    for k, path in enumerate(paths):
+        if not path.index.equals(first.index):
+            same = first.index.is_unique and set(path.index) == set(first.index)
+            order = locate(path.index, first.index) if same else time_order(path.index, None, "")
+            path, shared = path.iloc[order], shared and same
+        if path.ndim == 2:
+            path = path.iloc[:, order_of(path.columns, first.columns, f"Scenario {k}")]
+        stack.append(path.to_numpy())
+    times = first.index if shared and first.index.dtype.kind not in "iu" else None
+    return Unpacked(stack, None, (None, times, first.columns if first.ndim == 2 else None))

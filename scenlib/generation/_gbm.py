@@ -8,12 +8,16 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from scenlib._labels import aligned, counts_from, timeline, warn, words
 from scenlib.scenarios import Floats, ScenarioSet
 
 
 @dataclass(frozen=True, eq=False)
 class GBM:
-    """Processes that start at 1, and whose log-ratios from step to step are jointly normal."""
+    """Processes that start at 1, and whose log-ratios from step to step are jointly normal.
+
+    Series, dicts and a DataFrame of correlations are matched by label.
+    """
 
     #: Mean of each variable's one-step log-ratio.
     drift: Floats
@@ -24,14 +28,24 @@ class GBM:
     variables: tuple[Hashable, ...] | None = None
 
     def __post_init__(self) -> None:
-        drift, volatility = (np.array(x, float, ndmin=1) for x in (self.drift, self.volatility))
+        names = self.variables
+        for given in (self.drift, self.volatility, self.correlation):
+            if names is None and isinstance(given, dict | pd.Series | pd.DataFrame):
+                labels = pd.Index(list(given.keys()))
+                names = None if counts_from(labels, 0) else tuple(labels)
+        object.__setattr__(self, "variables", names)
+        drift, volatility = (
+            np.array(aligned(getattr(self, field), names, field), float, ndmin=1)
+            for field in ("drift", "volatility")
+        )
         if drift.ndim != 1 or drift.shape != volatility.shape:
             raise ValueError("drift and volatility need one number for each variable.")
         if not (np.isfinite(drift + volatility).all() and (volatility > 0).all()):
             raise ValueError(
                 f"drift must be finite and volatility positive: {drift}, {volatility}."
             )
-        size, correlation = len(drift), np.array(self.correlation, float)
+        size = len(drift)
+        correlation = np.array(aligned(self.correlation, names, "correlation", True), float)
         if correlation.ndim == 0:
             correlation = np.where(np.eye(size), 1.0, correlation)
         if not (
@@ -50,16 +64,26 @@ class GBM:
 
     @classmethod
     def fit(cls, history: pd.DataFrame) -> GBM:
-        """Estimate from equally spaced positive observations, a column for each variable."""
+        """Estimate from positive observations, a column for each variable.
+
+        Years or dates in the index put the rows in order, and a step is their usual spacing. A
+        longer gap counts as several steps, with a warning; weekends between trading days do not.
+        """
         history = pd.DataFrame(history)
+        if dates := [column for column in history if words(column) in ("year", "date", "time")]:
+            history = history.set_index(dates[0])
         usable = np.isfinite(history) & (history > 0)
         if not usable.all(axis=None):
             row, column = usable.stack().idxmin()
             raise ValueError(f"A GBM is positive, but {column} at {row} is {history[column][row]}.")
         if len(history) < 3:
             raise ValueError(f"A fit needs at least 3 observations, not {len(history)}.")
+        history, steps = _in_order(history)
         ratios = np.log(history).diff().iloc[1:]
-        return cls(ratios.mean(), ratios.std(), ratios.corr(), tuple(history.columns))
+        drift = ratios.mean() / steps.mean()
+        if (steps != 1).any():
+            ratios = (ratios - np.outer(steps, drift)).div(np.sqrt(steps), axis=0)
+        return cls(drift, ratios.std(), ratios.corr(), tuple(history.columns))
 
     def sample(self, count: int, steps: int, seed: int = 0) -> ScenarioSet:
         """Draw `count` equally likely paths."""
@@ -69,3 +93,36 @@ class GBM:
         )
         paths = np.exp(ratios.cumsum(axis=1))
         return ScenarioSet(paths, times=range(1, steps + 1), variables=self.variables)
+
+
+def _in_order(history: pd.DataFrame) -> tuple[pd.DataFrame, Floats]:
+    """The rows, oldest first, and the number of steps from each to the next."""
+    index, even = history.index, np.ones(len(history) - 1)
+    line = timeline(index)
+    if line is None or (index.dtype.kind in "iu" and index.name is None and index.min() < 1000):
+        if not (line is not None and line.is_monotonic_increasing):
+            warn(
+                f"The history's index ({index[0]}, {index[1]}, ...) gives no order in time, so the "
+                "rows are taken as oldest first. Index it by year or date to have it sorted."
+            )
+        return history, even
+    if not line.is_unique or line.hasnans:
+        label = index[line.duplicated() | line.isna()][0]
+        raise ValueError(f"The history needs one row for each time, but look at {label}.")
+    history, line = history.iloc[np.argsort(line)], line.sort_values()
+    if index.dtype.kind in "iu" and index.min() > 100_000 and (index % 100 <= 31).all():
+        return history, even  # 202412, 202501: dates as numbers, whose gaps say nothing
+    gaps = np.diff(line.tz_localize(None) if isinstance(line, pd.DatetimeIndex) else line)
+    usual = np.sort(gaps)[(len(gaps) - 1) // 2]
+    steps = gaps / usual
+    steps = np.where(np.abs(steps - steps.round()) < 0.2 * (steps > 0.5), steps.round(), steps)
+    if isinstance(line, pd.DatetimeIndex) and usual == np.timedelta64(1, "D"):
+        trading = (index if isinstance(index, pd.DatetimeIndex) else line).day_of_week.max() < 5
+        steps = np.where(trading & (steps <= 5), 1.0, steps)
+    if (odd := steps != 1).any():
+        before, after = history.index[odd.argmax() :][:2]
+        warn(
+            f"The history is unevenly spaced: {before} to {after} counts as "
+            f"{steps[odd][0]:.3g} steps, and {odd.sum() - 1} other gaps likewise."
+        )
+    return history, steps

@@ -10,7 +10,9 @@ from numbers import Integral
 import numpy as np
 import pandas as pd
 
+from scenlib._labels import order_of
 from scenlib.generation._gbm import GBM
+from scenlib.generation._trees import years_into
 from scenlib.scenarios import Floats, Integers, ScenarioSet, variable_names
 
 
@@ -86,18 +88,19 @@ def moment_errors(process: GBM, branches: ScenarioSet) -> pd.DataFrame:
     labels = variable_names(branches)
     if len(labels) != len(process.drift):
         raise ValueError(f"The process has {len(process.drift)} variables, but branches {labels}.")
-    times = np.array(branches.times or range(1, branches.values.shape[1] + 1))
+    order = np.arange(len(labels))[order_of(branches.variables, process.variables, "branches")]
+    labels, times = [labels[k] for k in order], years_into(branches)
     names = [f"{v} {moment}" for moment in ("mean", "variance", "skewness") for v in labels]
     names += [f"{a}-{b} correlation" for a, b in combinations(labels, 2)]
     target = _targets(process, times).ravel()
-    value = _statistics(branches.values, branches.probabilities).ravel()
+    value = _statistics(branches.values.take(order, axis=2), branches.probabilities).ravel()
     return pd.DataFrame(
         {"target": target, "value": value, "residual": value - target},
         pd.MultiIndex.from_product([times, names], names=["year", "moment"]),
     )
 
 
-def _targets(process: GBM, times: Integers) -> Floats:
+def _targets(process: GBM, times: Floats | Integers) -> Floats:
     """(2.20), (2.22) and (2.23), and the correlation of two lognormals; a row for each time."""
     t, sigma = times[:, None], process.volatility
     mean = np.exp((process.drift + sigma**2 / 2) * t)

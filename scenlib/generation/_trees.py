@@ -6,8 +6,10 @@ from collections.abc import Sequence
 from math import prod
 
 import numpy as np
+import pandas as pd
 
-from scenlib.scenarios import ScenarioSet, require_set
+from scenlib._labels import order_of, timeline
+from scenlib.scenarios import Floats, Integers, ScenarioSet, require_set
 
 MOST_VALUES = 250_000_000  # 2 GB
 
@@ -16,8 +18,9 @@ def tree(periods: Sequence[ScenarioSet]) -> ScenarioSet:
     """Chain each period's branches onto every path so far.
 
     A period holds growth ratios since it began, at the years in its `times` (1, 2, ... by
-    default). Years that it skips are linear between their neighbours. The result holds ratios to
-    year 0 for every year; a tree of more than 250 million values is refused.
+    default). Years that it skips are linear between their neighbours, and variables are matched by
+    name. The result holds ratios to year 0 for every year; a tree of more than 250 million values
+    is refused.
     """
     if not periods:
         raise ValueError("A tree needs at least one period.")
@@ -25,7 +28,11 @@ def tree(periods: Sequence[ScenarioSet]) -> ScenarioSet:
         require_set(period)
     if len({period.values.shape[2] for period in periods}) > 1:
         raise ValueError("Every period must have the same variables.")
-    yearly = [_every_year(period) for period in periods]
+    variables = next((period.variables for period in periods if period.variables), None)
+    yearly = [
+        _every_year(period)[:, :, order_of(period.variables, variables, f"Period {k + 1}")]
+        for k, period in enumerate(periods)
+    ]
     count, years = prod(map(len, periods)), sum(ratios.shape[1] for ratios in yearly)
     width = periods[0].values.shape[2]
     if count * years * width > MOST_VALUES:
@@ -38,16 +45,28 @@ def tree(periods: Sequence[ScenarioSet]) -> ScenarioSet:
         grown = (paths[:, None, -1:] * ratios).reshape(-1, *ratios.shape[1:])
         paths = np.concatenate([np.repeat(paths, len(period), axis=0), grown], axis=1)
         probabilities = np.outer(probabilities, period.probabilities).ravel()
-    return ScenarioSet(
-        paths[:, 1:], probabilities, times=range(1, years + 1), variables=periods[0].variables
-    )
+    return ScenarioSet(paths[:, 1:], probabilities, times=range(1, years + 1), variables=variables)
+
+
+def years_into(period: ScenarioSet) -> Floats | Integers:
+    """How long after the period began each of its times is."""
+    counted = np.arange(1, period.values.shape[1] + 1)
+    line = None if period.times is None else timeline(period.times)
+    if line is None:
+        return counted
+    years = np.asarray(line.year if isinstance(line, pd.DatetimeIndex) else line, float)
+    if years[0] > 1000:  # calendar years do not say when the period began, unless none is skipped
+        years = counted if (np.diff(years) == 1).all() else years[:0]
+    if not years.size or years[0] < 0 or (np.diff(years) <= 0).any():
+        raise ValueError(f"A period's times must be rising years from 1: {period.times}.")
+    return years if (years % 1).any() else years.astype(np.int64)
 
 
 def _every_year(period: ScenarioSet) -> np.ndarray:
-    if period.times is None:
-        return period.values
-    known = np.array([0, *period.times])
-    if known.dtype.kind != "i" or (np.diff(known) <= 0).any():
+    known = np.append(0, years_into(period))
+    if known.dtype.kind != "i" or known[1] == 0:
         raise ValueError(f"A period's times must be rising whole years from 1: {period.times}.")
+    if known[-1] == len(known) - 1:
+        return period.values
     years = np.arange(1, known[-1] + 1)
     return np.apply_along_axis(lambda x: np.interp(years, known, [1, *x]), 1, period.values)

@@ -57,7 +57,12 @@ def evaluate(
     """
     problem, chance = Problem(system, scenarios), scenarios.probabilities
     running = problem.checked_schedule(on)
-    chunks = [scenarios.values[i : i + _CHUNK] for i in range(0, len(scenarios), _CHUNK)]
+    chunks = [
+        ScenarioSet(
+            scenarios.values[i : i + _CHUNK], times=scenarios.times, variables=scenarios.variables
+        )
+        for i in range(0, len(scenarios), _CHUNK)
+    ]
     parts = parallel.run(partial(_dispatch, system, running), chunks, executor, "dispatching")
     dispatch = {name: np.concatenate([part[name] for part in parts]) for name in parts[0]}
     generation, *slacks = (
@@ -82,8 +87,8 @@ def evaluate(
     )
 
 
-def _dispatch(system: System, on: np.ndarray, paths: Floats) -> dict[str, Floats]:
-    problem = Problem(system, ScenarioSet(paths))
+def _dispatch(system: System, on: np.ndarray, paths: ScenarioSet) -> dict[str, Floats]:
+    problem = Problem(system, paths)
     lp, rows = Dispatcher(problem), []
     for x in lp.solutions(problem.state(on), np.arange(len(paths))):
         imbalance, slacks = cleaned(x[lp.imbalance]), lp.slacks(x)

@@ -12,9 +12,12 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
+from scenlib._labels import order_of
+from scenlib.commitment._hours import by_hour, require_hourly
 from scenlib.commitment._system import System
 from scenlib.commitment._units import extend_spells
-from scenlib.scenarios import Floats, ScenarioSet, require_set
+from scenlib.commitment._variables import farm_names, load_and_wind
+from scenlib.scenarios import Floats, ScenarioSet
 
 ON, STARTS, LAST, BOTH = range(4)
 NEGLIGIBLE = 1e-6  # MW: the solver's tolerance
@@ -23,20 +26,18 @@ HARD_PRICE = 1e7  # $/MWh: stands in for an infinite penalty where a finite one 
 
 class Problem:
     def __init__(self, system: System, scenarios: ScenarioSet) -> None:
-        require_set(scenarios)
+        self.load, self.wind = load_and_wind(scenarios)
+        require_hourly(scenarios.times)
         self.system, self.probabilities = system, scenarios.probabilities
-        self.load, self.wind = scenarios.values[:, :, 0], scenarios.values[:, :, 1:]
-        self.hours = self.load.shape[1]
-        if (self.wind < 0).any():
-            scenario, hour, _ = np.argwhere(self.wind < 0)[0]
-            raise ValueError(f"Scenario {scenario} has negative wind in hour {hour + 1}.")
+        self.hours, self.times = self.load.shape[1], scenarios.times
         self.reserve = None
         if system.reserve is not None:
-            if np.shape(system.reserve) not in ((), (self.hours,)):
+            reserve = np.asarray(by_hour(system.reserve, self.times, "reserve"), float)
+            if reserve.shape not in ((), (self.hours,)):
                 raise ValueError(
-                    f"reserve covers {np.size(system.reserve)} hours, the scenarios {self.hours}."
+                    f"reserve covers {reserve.size} hours, the scenarios {self.hours}."
                 )
-            self.reserve = np.broadcast_to(np.asarray(system.reserve, float), self.hours)
+            self.reserve = np.broadcast_to(reserve, self.hours)
         short = system.reserve_penalty
         #: On shortage, excess, reserve shortfall and reserve surplus.
         self.penalties = np.array(
@@ -50,7 +51,7 @@ class Problem:
         self.prices = np.where(np.isinf(self.penalties), HARD_PRICE, self.penalties)
         self._read_units(system.units)
         self._read_costs(system.units)
-        self._read_network(system)
+        self._read_network(system, scenarios)
 
     def _read_units(self, units: pd.DataFrame) -> None:
         self.low, self.high = units.min_mw.to_numpy(), units.max_mw.to_numpy()
@@ -85,7 +86,7 @@ class Problem:
         self.floor = self.low[:, None] * (np.arange(4) == ON)
         self.ceiling = self.floor + self.offer.sum(axis=1)
 
-    def _read_network(self, system: System) -> None:
+    def _read_network(self, system: System, scenarios: ScenarioSet) -> None:
         network, farms = system.network, self.wind.shape[2]
         self.share, self.shift = np.ones(1), np.zeros((self.hours, 1))
         self.unit_at, self.wind_at = np.ones((1, len(self.low))), np.ones((1, farms))
@@ -102,11 +103,17 @@ class Problem:
             return np.eye(len(buses))[:, buses.get_indexer(list(labels))]
 
         self.share = network.buses.load_share.to_numpy(float)
-        self.unit_at, self.wind_at = at(system.units.bus), at(network.wind_buses)
+        names, placed = farm_names(scenarios), list(network.wind_buses)
+        known = getattr(network.wind_buses, "farms", None)
+        if known is None and names and set(names) == set(placed):
+            known = placed  # the variables are named after their buses
+        order = np.arange(farms)[order_of(known, names, "wind_buses")]
+        self.unit_at, self.wind_at = at(system.units.bus), at(placed[k] for k in order)
         self.leaves = at(lines.from_bus) - at(lines.to_bus)  # (bus, line)
         self.susceptance, self.limit = lines[["susceptance", "limit_mw"]].to_numpy(float).T
         if network.load_shift is not None:
-            self.shift = network.load_shift.loc[buses].to_numpy(float).T
+            shift = by_hour(network.load_shift, self.times, "load_shift")
+            self.shift = shift.loc[buses].to_numpy(float).T
             if len(self.shift) != self.hours:
                 raise ValueError(
                     f"load_shift covers {len(self.shift)} hours, the scenarios {self.hours}."
@@ -160,7 +167,7 @@ class Problem:
                     f"on and the system differ in units {sorted(map(str, strangers))}."
                 )
             on = on.loc[names]
-        given = np.asarray(on, float).T
+        given = np.asarray(by_hour(on, self.times, "on", steps=True), float).T
         if given.shape != (self.hours, len(names)):
             raise ValueError(
                 f"on must be {len(names)} units × {self.hours} hours: {given.T.shape}."

@@ -10,8 +10,8 @@ import numpy as np
 import pandas as pd
 
 from scenlib import datasets
+from scenlib.commitment._spellings import LONG_AGO, heat_rate_curve, start_heat_stairs
 from scenlib.commitment._system import Network, System
-from scenlib.commitment._units import LONG_AGO
 from scenlib.generation import analogues
 from scenlib.scenarios import ScenarioSet
 
@@ -110,17 +110,8 @@ def _sample(thermal: pd.DataFrame, count: int) -> pd.DataFrame:
 
 
 def _unit(plant: dict[Any, Any]) -> dict[str, Any]:
-    low, high, fuel = plant["PMin MW"], plant["PMax MW"], plant["Fuel Price $/MMBTU"]
-    mw = np.array([low, *(high * plant[f"Output_pct_{k}"] for k in (1, 2)), high])
-    heat_rates = np.array([plant["HR_avg_0"], *(plant[f"HR_incr_{k}"] for k in (1, 2, 3))])
-    cost = (np.diff(mw, prepend=0) * (heat_rates * fuel / 1000 + plant["VOM"])).cumsum()
+    low, high = plant["PMin MW"], plant["PMax MW"]
     min_down, ramp = ceil(plant["Min Down Time Hr"]), 60 * plant["Ramp Rate MW/Min"]
-    stairs = {  # a colder start replaces a warmer one that begins at the same hour
-        max(ceil(plant[f"Start Time {warmth} Hr"]), min_down): fuel
-        * plant[f"Start Heat {warmth} MBTU"]
-        + plant["Non Fuel Start Cost $"]
-        for warmth in ("Hot", "Warm", "Cold")
-    }
     return {
         "fuel": plant["Fuel"],
         "bus": plant["Bus ID"],
@@ -134,8 +125,8 @@ def _unit(plant: dict[Any, Any]) -> dict[str, Any]:
         "min_up": ceil(plant["Min Up Time Hr"]),
         "min_down": min_down,
         "must_run": plant["Fuel"] == "Nuclear",
-        "cost_curve": list(zip(mw, cost, strict=True)),
-        "startup_cost": list(stairs.items()),
+        "cost_curve": heat_rate_curve(plant, low, high),
+        "startup_cost": start_heat_stairs(plant, min_down),
     }
 
 
@@ -172,6 +163,6 @@ def _network(
                 "limit_mw": lines["Cont Rating"],
             }
         ),
-        wind_buses=bus_of[farms].tolist(),
+        wind_buses=bus_of[farms].to_dict(),
         load_shift=(net - np.outer(share, net.sum())).set_axis(range(1, 25), axis=1),
     )

@@ -2,14 +2,22 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Sequence
+from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, replace
 
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
+from scenlib._labels import counts_from
+from scenlib.commitment._hours import by_hour
 from scenlib.commitment._units import checked_units, extend_spells
+
+
+class FarmBuses(list[Hashable]):
+    """A list of buses that remembers which farm stands at each."""
+
+    farms: list[Hashable]
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -20,12 +28,16 @@ class Network:
     buses: pd.DataFrame
     #: A row for each line, with `from_bus`, `to_bus`, `susceptance` (MW per radian) and `limit_mw`.
     lines: pd.DataFrame
-    #: The bus of each wind variable in the scenarios.
-    wind_buses: Sequence[Hashable] = ()
+    #: The bus of each wind variable in the scenarios: a dict or Series by name, or a list in order.
+    wind_buses: Sequence[Hashable] | Mapping[Hashable, Hashable] = ()
     #: MW added to the buses' shares of load, bus × hour. Each hour sums to 0.
     load_shift: pd.DataFrame | None = None
 
     def __post_init__(self) -> None:
+        if isinstance(self.wind_buses, Mapping | pd.Series):
+            placed = FarmBuses(bus for _, bus in self.wind_buses.items())
+            placed.farms = list(self.wind_buses.keys())
+            object.__setattr__(self, "wind_buses", placed)
         buses, lines, shift = self.buses, self.lines, self.load_shift
         needed = ["from_bus", "to_bus", "susceptance", "limit_mw"]
         if "load_share" not in buses or not set(needed) <= set(lines):
@@ -59,7 +71,8 @@ class Network:
 class System:
     """Thermal units, and the rules they run under. Change one with `dataclasses.replace`.
 
-    Its scenarios hold load in MW as their first variable; any others are available wind.
+    Its scenarios step by the hour, and hold load and any available wind or solar, in MW. These
+    are found by name; without names, the load comes first.
     Penalties are in $/MWh, and an infinite one makes its constraint hard.
     """
 
@@ -69,6 +82,7 @@ class System:
     shortage_penalty: float = 1e4
     excess_penalty: float = 1e2
     #: Spare thermal capacity required, MW, as one number, or one for each hour. None for no rule.
+    #: A Series is matched to the scenarios' times.
     reserve: ArrayLike | None = None
     #: On a reserve shortfall. By default, a tenth of `shortage_penalty`.
     reserve_penalty: float | None = None
@@ -90,6 +104,8 @@ class System:
             reserve = np.array(self.reserve, float)
             if reserve.ndim > 1 or not (np.isfinite(reserve) & (reserve >= 0)).all():
                 raise ValueError("reserve must be MW, 0 or more: one number, or one an hour.")
+            if isinstance(self.reserve, pd.Series) and not counts_from(self.reserve.index, 0, 1):
+                reserve = pd.Series(reserve, self.reserve.index)
             object.__setattr__(self, "reserve", reserve)
         if self.network is not None:
             if "bus" not in self.units:
@@ -106,7 +122,7 @@ class System:
 
     def after(self, on: pd.DataFrame, output: pd.DataFrame) -> System:
         """The system as it stands after the hours in `on`, with `output` (both unit × hour)."""
-        hours = self.units.initial_hours.to_numpy()
+        hours, on = self.units.initial_hours.to_numpy(), by_hour(on, None, "on")
         for running in on.loc[self.units.index].to_numpy(bool).T:
             hours = extend_spells(hours, running)
         last = output.loc[self.units.index, on.columns[-1]]

@@ -2,17 +2,26 @@
 
 from __future__ import annotations
 
+import re
+from ast import literal_eval
 from difflib import get_close_matches
+from math import ceil, sqrt
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-LONG_AGO = 10_000  # hours
+from scenlib._labels import warn
+from scenlib.commitment._spellings import LONG_AGO, in_our_columns, key
+
 _RAMPS = ["ramp_up", "ramp_down", "startup_ramp", "shutdown_ramp"]
 _HOURS = ["min_up", "min_down", "initial_hours"]
 _NUMBERS = ["min_mw", "max_mw", *_RAMPS, *_HOURS, "initial_mw"]
-_KNOWN = [*_NUMBERS, "must_run", "cost_curve", "marginal_cost", "no_load_cost", "startup_cost"]
+_COSTS = ["marginal_cost", "no_load_cost", "quadratic_cost"]
+_KNOWN = [*_NUMBERS, *_COSTS, "must_run", "cost_curve", "startup_cost"]
+_FLAGS = {"true": True, "yes": True, "1": True, "false": False, "no": False, "0": False}
+# A quadratic cost is overstated by at most this share of the variable cost at full output.
+_CHORD_ERROR = 1e-4
 
 
 def checked_units(given: pd.DataFrame) -> pd.DataFrame:
@@ -21,15 +30,11 @@ def checked_units(given: pd.DataFrame) -> pd.DataFrame:
         raise ValueError("units must be a DataFrame with a row for each unit.")
     if not given.index.is_unique:
         raise ValueError(f"Unit {given.index[given.index.duplicated()][0]} appears twice.")
-    for column in given.columns.difference(_KNOWN, sort=False):
-        # Other columns are the user's own, but a near miss would silently lose a limit.
-        spelt = str(column).lower()
-        related = [name for name in _KNOWN if name in spelt or name.startswith(f"{spelt}_")]
-        for meant in get_close_matches(spelt, _KNOWN, 1, cutoff=0.82) + related:
-            if meant not in given:
-                raise ValueError(f"units has a column {column!r}; did you mean {meant!r}?")
-    if "max_mw" not in given or not {"cost_curve", "marginal_cost"} & set(given):
-        raise ValueError("units needs the columns max_mw, and cost_curve or marginal_cost.")
+    if not given.columns.is_unique:
+        raise ValueError(f"units has two columns {given.columns[given.columns.duplicated()][0]!r}.")
+    named = given.attrs.get("unused", ())
+    given = in_our_columns(given, _KNOWN)
+    _check_headings(given)
     rows, faults = [], []
     for name, row in zip(given.index, given.to_dict("records"), strict=True):
         try:
@@ -39,7 +44,15 @@ def checked_units(given: pd.DataFrame) -> pd.DataFrame:
     if faults:
         more = [f"... and {len(faults) - 10} more."] * (len(faults) > 10)
         raise ValueError("\n".join(faults[:10] + more))
-    return pd.DataFrame(rows, given.index)
+    units = pd.DataFrame(rows, given.index)
+    if unused := [column for column in given if _is_unused(column, given[column])]:
+        units.attrs["unused"] = unused  # so that a changed copy of a system does not warn again
+    if new := [column for column in unused if column not in named]:
+        warn(
+            f"These numeric columns of units play no part in the model: {new}. If one is a limit "
+            f"or a cost, rename it to one of {', '.join(_KNOWN)}."
+        )
+    return units
 
 
 def extend_spells(hours: np.ndarray, running: np.ndarray) -> np.ndarray:
@@ -47,9 +60,38 @@ def extend_spells(hours: np.ndarray, running: np.ndarray) -> np.ndarray:
     return np.where(running, np.maximum(hours, 0) + 1, np.minimum(hours, 0) - 1)
 
 
+def _check_headings(given: pd.DataFrame) -> None:
+    for column in given.columns.difference(_KNOWN, sort=False):
+        # Other columns are the user's own, but a near miss would silently lose a limit.
+        spelt = str(column).lower()
+        if spelt == "shutdown":  # MATPOWER's shut-down cost
+            continue
+        related = [name for name in _KNOWN if name in spelt or name.startswith(f"{spelt}_")]
+        for meant in get_close_matches(spelt, _KNOWN, 1, cutoff=0.82) + related:
+            if meant not in given:
+                raise ValueError(f"units has a column {column!r}; did you mean {meant!r}?")
+    if "max_mw" not in given or not {"cost_curve", "marginal_cost"} & set(given):
+        # Textbooks write both a + bP + cP² and aP² + bP + c, so the letters cannot be trusted.
+        raise ValueError(
+            "units needs the columns max_mw, and cost_curve or marginal_cost, but has "
+            f"{list(given)}. For a quadratic cost, name the constant no_load_cost, the linear "
+            "coefficient marginal_cost and that of the square quadratic_cost."
+        )
+
+
+def _is_unused(column: Any, cells: pd.Series) -> bool:
+    if column in _KNOWN or key(column) in ("bus", "busid", "genbus") or cells.dtype.kind in "mM":
+        return False
+    return bool(pd.to_numeric(cells.map(_as_text), errors="coerce").notna().any())
+
+
+def _as_text(cell: Any) -> str:
+    return str(int(cell) if isinstance(cell, bool) else cell)
+
+
 def _checked_unit(row: dict[Any, Any]) -> dict[str, Any]:
     unit = {k: v for k, v in row.items() if not (k in _KNOWN and pd.isna(v) is True)}
-    for column in {*_NUMBERS, "marginal_cost", "no_load_cost"} & set(unit):
+    for column in {*_NUMBERS, *_COSTS} & set(unit):
         try:
             unit[column] = float(unit[column])
         except (TypeError, ValueError):
@@ -65,11 +107,13 @@ def _checked_unit(row: dict[Any, Any]) -> dict[str, Any]:
         hours = unit.get(column, 1)
         _require(hours >= 0 and hours % 1 == 0, f"{column} must be whole hours, not {hours:g}.")
         unit[column] = max(int(hours), 1)
-    _require(unit.setdefault("must_run", False) in (True, False), "must_run must be True or False.")
-    unit["must_run"] = bool(unit["must_run"])
+    flag = unit.get("must_run", False)
+    flag = _FLAGS.get(flag.strip().lower()) if isinstance(flag, str) else flag
+    _require(flag in (True, False), "must_run must be True or False.")
+    unit["must_run"] = bool(flag)
     _check_initial_state(unit)
     unit["cost_curve"] = _cost_curve(unit)
-    unit["startup_cost"] = _startup_stairs(unit.get("startup_cost", 0.0))
+    unit["startup_cost"] = _startup_stairs(_from_text(unit.get("startup_cost", 0.0)))
     return unit
 
 
@@ -96,17 +140,17 @@ def _check_initial_state(unit: dict[str, Any]) -> None:
 
 def _cost_curve(unit: dict[str, Any]) -> tuple[tuple[float, float], ...]:
     low, high = unit["min_mw"], unit["max_mw"]
-    # The linear form is folded into the curve, so that the two can never disagree.
-    marginal, no_load = unit.pop("marginal_cost", None), unit.pop("no_load_cost", None)
+    # The coefficients are folded into the curve, so that the two can never disagree.
+    marginal, no_load, square = (unit.pop(column, None) for column in _COSTS)
     if "cost_curve" not in unit:
         _require(marginal is not None, "it has neither a cost_curve nor a marginal_cost.")
-        points = [(mw, (no_load or 0.0) + marginal * mw) for mw in sorted({low, high})]
+        points = _chords(low, high, no_load or 0.0, marginal, square or 0.0)
     else:
         _require(
-            marginal is None and no_load is None,
-            "give a cost_curve, or marginal_cost and no_load_cost, not both.",
+            marginal is None and no_load is None and square is None,
+            "give a cost_curve, or marginal_cost, no_load_cost and quadratic_cost, not both.",
         )
-        points = unit["cost_curve"]
+        points = _from_text(unit["cost_curve"])
     mw, cost = _pairs(points, "cost_curve", "(MW, $/h)").T
     _require(
         np.allclose([mw[0], mw[-1]], [low, high], rtol=1e-6),
@@ -119,6 +163,29 @@ def _cost_curve(unit: dict[str, Any]) -> tuple[tuple[float, float], ...]:
     )
     mw[0], mw[-1] = low, high
     return tuple(zip(mw.tolist(), cost.tolist(), strict=True))
+
+
+def _chords(
+    low: float, high: float, constant: float, linear: float, square: float
+) -> list[tuple[float, float]]:
+    """Points on a polynomial cost, evenly spaced and at most 51."""
+    _require(0 <= square < np.inf, f"quadratic_cost must be 0 or more to be convex: {square:g}.")
+    pieces = 1
+    if square and high > low and np.isfinite(linear):
+        allowed = _CHORD_ERROR * (abs(linear) * high + square * high**2)
+        pieces = min(ceil((high - low) * sqrt(square / (4 * allowed))), 50)
+    outputs = np.unique(np.linspace(low, high, pieces + 1)).tolist()
+    return [(mw, constant + linear * mw + square * mw**2) for mw in outputs]
+
+
+def _from_text(cell: Any) -> Any:
+    """A list of pairs that a CSV file or a spreadsheet has turned into text."""
+    if not isinstance(cell, str):
+        return cell
+    try:
+        return literal_eval(re.sub(r"np\.\w+", "", cell.strip()))
+    except (SyntaxError, ValueError, MemoryError, RecursionError):
+        return cell
 
 
 def _startup_stairs(given: Any) -> tuple[tuple[int, float], ...]:

@@ -8,8 +8,9 @@ import numpy as np
 import pandas as pd
 
 from scenlib.datasets import printed
+from scenlib.expansion._variables import demand_and_price
 from scenlib.generation import tree
-from scenlib.scenarios import Floats, Integers, ScenarioSet, require_set
+from scenlib.scenarios import Floats, Integers, ScenarioSet
 
 HOURS = 8760
 _AMOUNTS = [
@@ -82,20 +83,19 @@ class Problem:
 
     @classmethod
     def of(cls, case: Case, scenarios: ScenarioSet) -> Problem:
-        require_set(scenarios)
-        if scenarios.values.shape[2] != 2 or scenarios.variables == ("price", "demand"):
-            raise ValueError(f"Expansion needs two variables, demand then price: {scenarios}.")
-        if scenarios.values.min() < 0:
-            scenario, year, _ = np.argwhere(scenarios.values < 0)[0]
-            raise ValueError(f"Scenario {scenario} has a negative ratio in year {year + 1}.")
         column = {c: case.technologies[c].to_numpy(float) for c in [*_AMOUNTS, "fuel_growth"]}
+        most_mw = (
+            column["existing_mw"]
+            + column["capacity_factor"] * column["size_mw"] * column["max_units"]
+        )
+        ratios = demand_and_price(scenarios, HOURS * most_mw.sum() / case.base_demand)
         gas = case.technologies.burns_gas.to_numpy(bool)
         years = np.arange(1, scenarios.values.shape[1] + 1)
         fuel = column["fuel_cost"] * (1 + column["fuel_growth"]) ** years[:, None]
         return cls(
             discount=(1 + case.discount_rate) ** -(years - 1.0),
-            demand=scenarios.values[:, :, 0] * case.base_demand / 1e6,
-            price=scenarios.values[:, :, 1],
+            demand=ratios[:, :, 0] * case.base_demand / 1e6,
+            price=ratios[:, :, 1],
             unit_energy=HOURS * column["capacity_factor"] * column["size_mw"] / 1e6,
             existing=HOURS * column["existing_mw"] / 1e6,
             unit_cost=(column["build_cost"] + column["fixed_cost"]) * column["size_mw"] / 1e9,
@@ -143,4 +143,4 @@ def _branches(number: str) -> ScenarioSet:
     probabilities = table.pop("probability").replace(0.0242, 0.2422)  # Table 2.4's misprint
     years = [int(name.removeprefix("demand_")) for name in table.columns[::2]]
     ratios = table.to_numpy().reshape(len(table), -1, 2)
-    return ScenarioSet(ratios, probabilities, times=years, variables=["demand", "price"])
+    return ScenarioSet(ratios, probabilities.to_numpy(), times=years, variables=["demand", "price"])

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
+from scenlib._labels import time_order
 from scenlib.expansion._case import Case, Problem
 from scenlib.scenarios import Floats, ScenarioSet
 
@@ -65,6 +66,8 @@ class MeritOrders:
 def evaluate(case: Case, units: pd.DataFrame | ArrayLike, scenarios: ScenarioSet) -> Costs:
     """Cost a plan (cumulative units, technology × year) on every scenario."""
     problem = Problem.of(case, scenarios)
+    if isinstance(units, pd.DataFrame):
+        units = units.iloc[:, time_order(units.columns, scenarios.times, "units", steps=True)]
     plan, orders = _checked_units(case, units, problem), MeritOrders(problem)
     energy, spending, penalty = np.zeros(plan.shape), np.zeros(plan.shape), 0.0
     for year, discount in enumerate(problem.discount):

@@ -29,13 +29,16 @@ def wait_and_see(
     else:
         start = solve(case, scenarios.mean()).units.to_numpy().T
         work, size = partial(_search_each, case, start), 4000
-    chunks = [scenarios.values[i : i + size] for i in range(0, len(scenarios), size)]
+    chunks = [
+        ScenarioSet(scenarios.values[i : i + size], variables=scenarios.variables)
+        for i in range(0, len(scenarios), size)
+    ]
     return np.concatenate(parallel.run(work, chunks, executor, "wait-and-see plans"))
 
 
-def _solve_each(case: Case, paths: np.ndarray) -> Integers:
-    return np.array([solve(case, ScenarioSet(path[None])).units for path in paths])
+def _solve_each(case: Case, paths: ScenarioSet) -> Integers:
+    return np.array([solve(case, paths.subset([i])).units for i in range(len(paths))])
 
 
-def _search_each(case: Case, start: Integers, paths: np.ndarray) -> Integers:
-    return search(Problem.of(case, ScenarioSet(paths)), start).transpose(0, 2, 1)
+def _search_each(case: Case, start: Integers, paths: ScenarioSet) -> Integers:
+    return search(Problem.of(case, paths), start).transpose(0, 2, 1)

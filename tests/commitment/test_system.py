@@ -38,7 +38,7 @@ def test_an_inconsistent_unit_is_named(changes, cause):
         system(**changes)
 
 
-@pytest.mark.parametrize("column", ["rampup", "Ramp_Up", "ramp_up_limit", "ramp"])
+@pytest.mark.parametrize("column", ["ramp_upp", "rmp_up", "ramp_up_limit", "ramp"])
 def test_a_misspelt_column_is_not_ignored(column):
     with pytest.raises(ValueError, match="did you mean 'ramp_up'"):
         system(**{column: 5})

@@ -1,14 +1,18 @@
-"""Hand a scenario set and a Pyomo model to mpi-sppy, for progressive hedging on a cluster."""
+"""Hand a scenario set to another library: mpi-sppy, for progressive hedging, or PyPSA."""
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Hashable, Mapping
 from functools import partial
 from typing import Any
 
-from scenlib.scenarios import ScenarioSet, require_set
+import numpy as np
+import pandas as pd
 
-__all__ = ["scenario_creator"]
+from scenlib._labels import time_order, warn
+from scenlib.scenarios import ScenarioSet, require_set, variable_names
+
+__all__ = ["scenario_creator", "to_pypsa"]
 
 
 def scenario_creator(
@@ -52,3 +56,75 @@ def _create(
     attach_root_node(model, 0, [model.find_component(v) for v in first_stage], do_uniform=False)
     model._mpisppy_probability = float(scenarios.probabilities[positions[name]])
     return model
+
+
+def to_pypsa(
+    network: Any, scenarios: ScenarioSet, targets: Mapping[Hashable, tuple[str, str, str]]
+) -> Any:
+    """A stochastic copy of a PyPSA network, ready for `optimize`.
+
+    The scenarios' names become text, because PyPSA can report an objective of 0 for other names.
+    Those of zero probability are left out.
+
+    Parameters
+    ----------
+    network
+        An ordinary network, with all its components and a snapshot for each of the set's times.
+        The snapshots' weightings are left as they are.
+    targets
+        For each variable, the component's kind, its name and the attribute that varies, such as
+        `{"load": ("Load", "town", "p_set"), "wind": ("Generator", "farm", "p_max_pu")}`.
+    """
+    require_set(scenarios)
+    variables, (count, steps, _) = variable_names(scenarios), scenarios.values.shape
+    if network.has_scenarios:
+        raise ValueError("This network has scenarios already; pass the one that it was made from.")
+    if len(network.snapshots) != steps:
+        raise ValueError(
+            f"The network has {len(network.snapshots)} snapshots, but the scenarios {steps} times. "
+            "Call network.set_snapshots first."
+        )
+    _check_targets(network, scenarios, targets)
+    names = [str(name) for name in scenarios.names or range(count)]
+    if len(set(names)) < count:
+        raise ValueError(f"PyPSA needs names that differ as text, unlike {scenarios.names}.")
+    # The snapshot that each of the set's times belongs to.
+    snapshots = network.snapshots[time_order(network.snapshots, scenarios.times, "The network")]
+    possible = np.flatnonzero(scenarios.probabilities)
+    chances = {names[i]: scenarios.probabilities[i] for i in possible}
+    stochastic = network.copy()
+    stochastic.set_scenarios(chances)
+    for variable, (kind, name, attribute) in targets.items():
+        series = stochastic.components[kind].dynamic
+        old = series[attribute]
+        columns = pd.MultiIndex.from_product([chances, [name]], names=["scenario", "name"])
+        paths = scenarios.values[possible, :, variables.index(variable)]
+        new = pd.DataFrame(paths.T, snapshots, columns).reindex(old.index)
+        rest = old.loc[:, ~old.columns.isin(columns)]
+        series[attribute] = pd.concat([rest, new], axis=1) if rest.shape[1] else new
+    return stochastic
+
+
+def _check_targets(
+    network: Any, scenarios: ScenarioSet, targets: Mapping[Hashable, tuple[str, str, str]]
+) -> None:
+    variables = variable_names(scenarios)
+    for variable, target in targets.items():
+        if variable not in variables:
+            raise ValueError(f"targets names {variable!r}, but the variables are {variables}.")
+        if isinstance(target, str) or len(target) != 3:
+            raise ValueError(f"A target is (kind, name, attribute), not {target!r}.")
+        kind, name, attribute = target
+        if kind not in network.all_components or name not in network.components[kind].static.index:
+            raise ValueError(f"The network has no {kind} named {name!r}; add it first.")
+        defaults = network.components[kind].defaults
+        inputs = list(defaults.index[defaults.varying & defaults.status.str.startswith("Input")])
+        if attribute not in inputs:
+            raise ValueError(f"A {kind} varies in {inputs}, not in {attribute!r}.")
+        most = scenarios.values[:, :, variables.index(variable)].max()
+        if attribute.endswith("_pu") and most > 2:
+            warn(f"{attribute} is a share of capacity, but {variable!r} reaches {most:g}.")
+    if len(set(map(tuple, targets.values()))) < len(targets):
+        raise ValueError("Two variables have the same target; add them up first.")
+    if unused := [variable for variable in variables if variable not in targets]:
+        warn(f"The variables {unused} have no target, so the network does not see them.")

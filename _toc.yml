@@ -19,6 +19,7 @@ parts:
       - file: book/notation
       - file: book/data
       - file: book/files
+      - file: book/load_files
       - file: book/systems
       - file: book/scaling
       - file: book/performance

@@ -200,33 +200,21 @@ def _sheets(
     tables: dict[str, Table], own: dict[str, Any], zone: str | None, notes: list[str]
 ) -> tuple[list[Sheet], bool]:
     """The tables to read, and whether the zone was the name of one."""
-    named = {key(own[quantity]) for quantity in HEADINGS if own[quantity]}
+    names = {quantity: own[quantity] for quantity in HEADINGS}
     stamp = own["timestamp"] or ()
     times = set(map(key, [stamp] if isinstance(stamp, str) else stamp))
 
     def merit(row: list[str]) -> float:
-        keys = set(filter(None, map(key, row)))
-        held = sum(any(quantities.suggests(cell, q) for cell in row) for q in HEADINGS)
+        keys = set(map(key, row))
         timed = bool(keys & times) or any(map(DATE_HEADING.search, keys))
-        return max(held, len(keys & named)) + 1.5 * timed
+        held = len(set(_headed(row, names).values()))
+        return held**2 + 1.5 * timed  # a time outweighs a lone MW in a row of units
 
     sheet_named = [name for name in tables if zone and zone_key(name) == zone_key(zone)]
     tops = {name: header_row(tables[name], merit) for name in sheet_named[:1] or tables}
     if len(tops) > 1:
-        merits = {n: merit(tables[n].rows[i]) for n, i in tops.items() if i is not None}
-        merits = {name: value for name, value in merits.items() if key(name) != "notes"}
-        usable = [name for name, value in merits.items() if value > 1.5] or list(merits)
-        usable = [name for name in usable if "hourly" in key(name)] or usable
-        has_places = all(
-            any(PLACE_HEADING.fullmatch(key(cell)) for cell in tables[n].rows[tops[n] or 0])
-            for n in usable
-        )
-        if not usable or (len(usable) > 1 and not (zone and has_places)):
-            problem = f"has no sheet {zone!r}" if zone else "has several sheets"
-            raise ValueError(
-                f"The workbook {problem}. Pass zone= with one of {usable or list(tables)}."
-            )
-        tops = {name: tops[name] for name in usable}
+        headers = {name: tables[name].rows[top] for name, top in tops.items() if top is not None}
+        tops = {name: tops[name] for name in _data_sheets(headers, list(tables), names, zone)}
     sheets = []
     for name, top in tops.items():
         if top is None:
@@ -237,6 +225,36 @@ def _sheets(
             )
         sheets.append(stack_days(split_header(tables[name], top, notes)))
     return sheets, bool(sheet_named)
+
+
+def _headed(row: list[str], names: quantities.Names) -> dict[str, tuple[str, ...]]:
+    """The cells of a row that could head each quantity."""
+    found = {
+        q: tuple(x for x in row if quantities.suggests(x, q) or (name and key(x) == key(name)))
+        for q, name in names.items()
+    }
+    return {quantity: cells for quantity, cells in found.items() if cells}
+
+
+def _data_sheets(
+    headers: dict[str, list[str]], every: list[str], names: quantities.Names, zone: str | None
+) -> list[str]:
+    """A workbook's one sheet of load and one of weather, or all its sheets with rows of zones."""
+    held = {
+        name: _headed(row, names)
+        for name, row in headers.items()
+        if "hourly" in key(name) or not re.search("notes|issues|daily", key(name))
+    }
+    loads = [name for name in held if "load" in held[name]]
+    weather = [name for name in held if held[name] and name not in loads]
+    usable = loads or list(held)
+    if len(loads) == len(weather) == 1 and "temperature" not in held[loads[0]]:
+        return loads + weather
+    by_zone = all(any(PLACE_HEADING.fullmatch(key(x)) for x in headers[name]) for name in usable)
+    if len(usable) == 1 or (usable and zone and by_zone):
+        return usable
+    problem = f"has no sheet {zone!r}" if zone else "has several sheets"
+    raise ValueError(f"The workbook {problem}. Pass zone= with one of {usable or every}.")
 
 
 def _read_pick(

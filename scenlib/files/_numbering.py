@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from scenlib.files._sheets import Sheet
+from scenlib.files._sheets import Sheet, whole
 from scenlib.files._tables import key
 from scenlib.files._time_columns import PERIOD_HEADING
 from scenlib.files._time_zones import clock_changes
@@ -15,7 +15,7 @@ from scenlib.scenarios import Floats
 
 def counts_periods(sheet: Sheet, column: int) -> bool:
     cells = sheet.body.column(column)
-    if not all(map(str.isdecimal, set(cells))):
+    if not all(whole(cell).isdecimal() for cell in set(cells)):
         return False
     return bool(PERIOD_HEADING.fullmatch(sheet.keys[column]))
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 from itertools import combinations
 
-from scenlib.files._sheets import Sheet
+from scenlib.files._sheets import Sheet, whole
 from scenlib.files._tables import key
 from scenlib.files._time_columns import TimeColumns
 
@@ -46,7 +46,9 @@ def rows_of(sheet: Sheet, labels: list[int], zone: str) -> Sheet | None:
 
 def _spellings(place: str) -> set[str]:
     """ENTSO-E writes BZN|DE-LU and Germany (DE)."""
-    return set(map(zone_key, [place, place.split("|")[-1], *re.findall(r"\((.*?)\)", place)]))
+    return set(
+        map(zone_key, [whole(place), place.split("|")[-1], *re.findall(r"\((.*?)\)", place)])
+    )
 
 
 def mentions(text: str, zone: str) -> bool:
@@ -70,7 +72,7 @@ def names_a_place(sheet: Sheet) -> bool:
 
 def mixture(sheet: Sheet, time: TimeColumns, labels: list[int]) -> int | None:
     """The column that best tells apart rows of the same time, if the table has many such."""
-    varied = [j for j in labels if len(set(sheet.body.column(j))) > 1]
+    varied = [j for j in labels if len(set(map(key, set(sheet.body.column(j))))) > 1]
     if not varied:
         return None
     stamps = list(zip(*map(sheet.body.column, time.date + time.time), strict=True))

@@ -20,16 +20,22 @@ Names = dict[str, str | None]  # for each quantity, the heading that the user ga
 HEADINGS = {
     "load": (r"(rt|actual|total|system)?(load|demand)([kmg]wh?)?", r"load|demand|consumption|^mw$"),
     "temperature": (
-        r"(drybulb|(air)?(temp|temperature))(2m)?(deg)?[cf]?",
+        r"(drybulb|temp|temperature)(deg)?[cf]?",
         r"^(?!.*dew).*((?<!sys)temp|dry ?bulb)|^(t ?2m|tmp[cf])\b",
     ),
-    "dew_point": (r"dew(point|pnt)?(2m)?(deg)?[cf]?", r"dew|^dwp[cf]$"),
+    "dew_point": (r"dew(point|pnt)?(deg)?[cf]?", r"dew|^dwp[cf]$"),
 }
 FORECAST = re.compile(r"day ?ahead|forecast|predict|fr?ca?st|projected|\bfc\b")
 NOT_METERED = re.compile(
-    rf"{FORECAST.pattern}|^da ?(demand|demd|load)|\bda$|scheduled|expected|adjustment|factor"
-    r"|\bprice\b|percent|\bflag\b"
+    rf"{FORECAST.pattern}|^da ?(demand|demd|load)|\bda$|scheduled|expected|adjustment"
+    r"|\b(factor|price|percent|flag)\b"
 )
+# How the name, title or other headings of a table with a row for each day give its subject.
+SUBJECTS = {
+    "load": HEADINGS["load"][1],
+    "temperature": r"^(?!.*\bdew).*(\btemp(?!l)|weather|\bstation)",
+    "dew_point": r"\bdew",
+}
 POWER_UNIT = re.compile(r"\b[kmg]wh?\b")
 NOT_LOAD = re.compile(r"wind|solar|pv|gen|price|radia|\bm[2²]?\b|export|capacity|flow|interchange")
 
@@ -64,9 +70,10 @@ def choose(
     across = zone if zone and not answered else None  # a zone may have a column of its own
 
     picks = _by_label(sheet, labels, data, names, answered)
-    if not picks:
-        columns = _by_heading(sheet, data, names, across, answered, notes)
-        picks = [Pick(sheet, columns)] if columns else []
+    left = {q: name for q, name in names.items() if not any(q in pick.columns for pick in picks)}
+    data = [j for j in data if not any(j in pick.columns.values() for pick in picks)]
+    if columns := _by_heading(sheet, data, left, across, answered, notes):
+        picks.append(Pick(sheet, columns))
     if across and places.is_named_for(sheet, labels, across):
         answered.add("zone")
     picks = [x for pick in picks for x in _without_forecasts(pick, labels, names["load"], notes)]
@@ -103,10 +110,12 @@ def _by_label(
     if len(values) != 1:
         return []
     picks = []
+    labels = [j for j in labels if not PLACE_HEADING.fullmatch(sheet.keys[j])]
     kinds = [(j, cell) for j in labels for cell in sorted(set(sheet.body.column(j)))]
     for quantity, name in names.items():
         found = [(j, cell) for j, cell in kinds if name and key(cell) == key(name)]
-        if not found and (name is None or sheet.named(name) == values):
+        is_open = sheet.named(name) == values if name else not _candidates(sheet, data, quantity)
+        if not found and is_open:
             found = [(j, cell) for j, cell in kinds if suggests(cell, quantity)]
         found = [(j, cell) for j, cell in found if j == found[0][0]]
         if len(found) > 1:
@@ -155,7 +164,8 @@ def _candidates(sheet: Sheet, data: list[int], quantity: str) -> list[int]:
     loose = [j for j in data if suggests(sheet.header[j], quantity)]
     strict = [j for j in loose if re.fullmatch(HEADINGS[quantity][0], sheet.keys[j])]
     if quantity != "load" or "drybulb" in sheet.keys:  # ISO-NE says which load is the zone's
-        return strict or loose
+        air = [j for j in loose if not re.search("apparent|feel|soil|wetbulb", sheet.keys[j])]
+        return strict or air or loose
     return loose + [j for j in data if not strict and sheet.keys[j] in ("nd", "tsd")]  # Britain's
 
 
@@ -186,9 +196,10 @@ def _guess(sheet: Sheet, data: list[int], quantity: str, has_others: bool) -> li
     """Columns that no heading names as this quantity, but that very likely hold it."""
     if sheet.had_a_row_a_day:
         about = words(" ".join([sheet.source, *sheet.header, *map(" ".join, sheet.titles)]))
-        subject = "temperature" if re.search(r"\btemp(?!l)|weather|station", about) else "load"
-        subject = "dew_point" if "dew" in about else subject
-        return data[-1:] if quantity == subject and not has_others else []
+        subject = next((q for q in HEADINGS if re.search(SUBJECTS[q], about)), None)
+        subject = subject or (None if NOT_LOAD.search(about) else "load")
+        values = [j for j in data if sheet.keys[j] == "value"]
+        return values if quantity == subject and not has_others else []
     if quantity == "temperature":
         return [j for j in data if re.fullmatch(r"T( ?[(\[].*)?", sheet.header[j])]
     texts = {j: words(sheet.header[j]) for j in data if quantity == "load"}
@@ -218,9 +229,10 @@ def _without_forecasts(
 ) -> list[Pick]:
     """Leave out the load, but not the weather, of rows that are labelled as forecasts."""
     sheet = pick.sheet
+    labels = [j for j in labels if not re.search(SUBJECTS["temperature"], words(sheet.header[j]))]
     for j in labels if "load" in pick.columns else []:
         cells = set(sheet.body.column(j))
-        marked = {cell for cell in cells if FORECAST.search(words(cell))}
+        marked = {x for x in cells if FORECAST.match(re.sub("^(load|demand) ", "", words(x)))}
         marked |= cells & {"F"} if "forecast" in sheet.keys[j] else set()
         if marked == cells and name is None:
             raise ValueError(

@@ -60,6 +60,11 @@ def words(text: str) -> str:
     return " ".join(re.findall(r"[^\W_]+", spaced.casefold()))
 
 
+def whole(cell: str) -> str:
+    """A label such as 7, which pandas writes 7.0 if its column has a gap."""
+    return cell.removesuffix(".0")
+
+
 def open_tables(path: str | PathLike[str], encoding: str | None) -> dict[str, Table]:
     """As `read_tables`, but a .json file gives the list of records that a web API returned."""
     file = Path(path).expanduser()
@@ -143,19 +148,23 @@ def _times_across(sheet: Sheet) -> tuple[list[int], str, list[str]]:
     """The columns headed by the times of one day, a heading for those times, and the times."""
     down = {*sheet.keys} & {"hour", "hr", "he", "hourending", "period"}
     clocks = {x for row in sheet.sample.rows[:50] for x in re.findall(r"\d+:\d\d", " ".join(row))}
-    if len(sheet.header) < 25 or down or len(clocks) > 2:
+    if len(sheet.header) < 24 or down or len(clocks) > 2:
         return [], "", []  # these columns are sites, not hours
     timed = {
         j: at for j, cell in enumerate(sheet.header) if ":" in cell and (at := time_of_day(cell))
     }
     if len(timed) >= 24:
         labels = [sheet.header[j] for j in timed]
-        if next(reversed(timed.values())).minutes == 0:
+        minutes = [at.minutes for at in timed.values()]
+        if minutes[-1] == 0 and minutes[0] < minutes[1]:
             labels[-1] = "24:00"
         return list(timed), "time", labels
     found = {j: int(x[2]) for j, k in enumerate(sheet.keys) if (x := _NUMBERED.fullmatch(k))}
     numbers = list(found.values())
-    if len(found) < 24 or numbers not in ([*range(len(found))], [*range(1, len(found) + 1)]):
+    if len(found) < 23 or sorted(numbers) not in (
+        [*range(len(found))],
+        [*range(1, len(found) + 1)],
+    ):
         return [], "", []
-    heading = "period" if len(found) > 25 else "hour ending" if numbers[0] else "hour beginning"
+    heading = "period" if len(found) > 25 else "hour ending" if min(numbers) else "hour beginning"
     return list(found), heading, [str(number) for number in numbers]

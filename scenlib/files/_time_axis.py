@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from scenlib.files import _numbering as numbering
 from scenlib.files import _stamps as spelling
 from scenlib.files import _time_zones as zones
-from scenlib.files._sheets import Sheet, words
+from scenlib.files._sheets import Sheet, whole, words
 from scenlib.files._tables import Table, key
 from scenlib.files._time_columns import TimeColumns, says_utc
 from scenlib.files._time_zones import DAY, HOUR
@@ -69,12 +69,11 @@ def read_axis(
     )
     texts, clocks = _cells(sheet.body, columns)
     zone_names = sheet.body.column(columns.zone) if columns.zone is not None else clocks["zone"]
-    region = zones.named_zone(f"{heading} {zone_names[0]}", given.timezone)
-    dayfirst = given.dayfirst
-    for evidence in (spelling.day_comes_first(texts), earlier.dayfirst):
-        dayfirst = evidence if dayfirst is None else dayfirst
+    naming = f"{heading} {zone_names[0]}"
+    region = zones.named_zone(naming, given.timezone)
+    dayfirst = spelling.day_comes_first(texts) if given.dayfirst is None else given.dayfirst
     if dayfirst is None:
-        dayfirst = _local_order(sheet.body, columns.date[0], texts, heading, region, said)
+        dayfirst = _local_order(sheet.body, columns.date[0], texts, naming, earlier.dayfirst, said)
     dates = spelling.read_dates(sheet.body, columns.date[0], texts, bool(dayfirst))
     dates = dates.normalize() if columns.time else dates
 
@@ -122,14 +121,17 @@ def read_axis(
 
 def _cells(table: Table, columns: TimeColumns) -> tuple[list[str], pd.DataFrame]:
     """Each row's date as text, and its time of day as the fields of a `Stamp`."""
-    cells = ["-".join(parts) for parts in zip(*map(table.column, columns.date), strict=True)]
+    cells = table.column(columns.date[0])
+    if len(columns.date) == 3:
+        cells = ["-".join(whole(row[j]) for j in columns.date) for row in table.rows]
     clocks = _stamps(cells)
     texts = clocks["date"].tolist()
     if columns.time:
         cells = table.column(columns.time[0])
         if len(columns.time) == 2:
             cells = [
-                f"{a}:{b:0>2}" for a, b in zip(cells, table.column(columns.time[1]), strict=True)
+                f"{whole(a)}:{whole(b):0>2}"
+                for a, b in zip(cells, table.column(columns.time[1]), strict=True)
             ]
         codes, distinct = pd.factorize(np.array(cells, object))
         times = [spelling.time_of_day(cell) for cell in distinct]
@@ -149,13 +151,20 @@ def _stamps(cells: list[str]) -> pd.DataFrame:
 
 
 def _local_order(
-    table: Table, column: int, texts: list[str], heading: str, region: str | None, notes: list[str]
+    table: Table,
+    column: int,
+    texts: list[str],
+    heading: str,
+    earlier: bool | None,
+    notes: list[str],
 ) -> bool | None:
-    """Whether the day comes first where the file is from, if its run of days agrees; or ask."""
+    """Whether the day comes first in files like this, if its run of days agrees; or ask."""
     if (doubtful := spelling.doubtful_date(texts)) is None:
         return None
-    custom = None
-    if region:
+    custom, region = None, zones.named_zone(heading)
+    if earlier is not None:
+        custom = earlier
+    elif region:
         custom = not region.startswith("America")
     elif re.search(r"\bmtu\b|settlement period", words(heading)) or "." in doubtful:
         custom = True
@@ -166,7 +175,7 @@ def _local_order(
             np.ptp(spelling.read_dates(table, column, texts, x).to_numpy())
             for x in (custom, not custom)
         )
-        if usual < other or (usual == other and region):
+        if usual < other or (usual == other and (region or earlier is not None)):
             first = "day" if custom else "month"
             notes.append(f"took the {first} to come first in {doubtful}; dayfirst= overrides this")
             return custom
@@ -200,6 +209,8 @@ def _offsets(
             return offsets
     if says_utc(sheet.header[columns.date[0]]):  # a column of zones then describes other stamps
         return np.full(len(wall), np.nan)
+    if columns.zone is not None and len(set(zone_names)) == 1 and zones.named_zone(zone_names[0]):
+        return np.full(len(wall), np.nan)  # one name for all rows is read as a heading's would be
     return zones.named_offsets(sheet.source, zone_names, given.timezone)
 
 

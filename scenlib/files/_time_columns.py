@@ -35,14 +35,14 @@ class TimeColumns:
 
 def says_ending(heading: str) -> bool | None:
     name = words(heading)
-    if re.search(r"(?<!cal)(?<!week)end|\bhe\b|\bto$", name):
+    if re.search(r"(\b|hour|hr|time|date|stamp|interval|period)end|ending|\bhe\b|\bto$", name):
         return True
     return False if re.search(r"begin|start|\bhb\b|from$", name) else None
 
 
 def says_utc(heading: str) -> bool:
     name = words(heading)
-    return bool(re.search(r"utc|gmt|zulu", name)) and not re.search(r"local|\bbst\b", name)
+    return bool(re.search(r"(?<![do])utc|gmt|zulu", name)) and not re.search(r"local|\bbst\b", name)
 
 
 def find_time(sheet: Sheet, names: str | tuple[str, str] | None = None) -> TimeColumns:

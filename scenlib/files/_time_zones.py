@@ -31,11 +31,17 @@ def clock_changes(times: pd.DatetimeIndex, hours: int, timezone: str | None) -> 
     return found[day] & (times.hour <= 3)
 
 
-def named_zone(text: str, timezone: str | None) -> str | None:
+def named_zone(text: str, timezone: str | None = None) -> str | None:
     """The zone that an abbreviation in `text` belongs to; `timezone`, if it fits."""
-    names = set(re.sub(r"\b([ecmp])pt\b", r"\1st", words(text)).upper().split()) - {"UTC", "GMT"}
+    said = set(words(text).upper().split()) - {"UTC", "GMT"}
+    names = {re.sub(r"^([ECMP])PT$", r"\1ST", name) for name in said}  # prevailing time
     zones = filter(None, (timezone, *NAMED_ZONES))
-    return next((zone for zone in zones if names & set(abbreviations(zone))), None)
+    zone = next((zone for zone in zones if names & set(abbreviations(zone))), None)
+    if zone and timezone:
+        stated = {offset for name, offset in abbreviations(zone).items() if name in said}
+        if stated == set(abbreviations(timezone).values()):  # EST all year, say
+            return timezone
+    return zone
 
 
 def named_offsets(source: str, names: list[str], timezone: str | None) -> Floats:

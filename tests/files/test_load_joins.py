@@ -245,3 +245,44 @@ def test_day_and_month_need_a_custom_and_a_run_of_days(save):
     ):
         with pytest.raises(ValueError, match="dayfirst="):
             load.read(save(table, date_format=spelling))
+
+
+def test_labels_that_only_look_like_quantities(save):
+    same(load.read(save(BOTH.assign(weather_source="forecast", remark="above forecast"))), BOTH)
+    same(load.read(save(BOTH.rename(columns={"load": "factory_load"}))), BOTH)
+    same(load.read(save(BOTH.rename_axis("Dutch calendar time"), "b.csv"), timezone=ZONE), BOTH)
+    long = BOTH.rename(columns={"load": "value"}).assign(type="Demand", station="Tempe")
+    same(load.read(save(long)), BOTH)
+
+
+def test_a_row_for_each_day_as_pandas_may_write_it(save):
+    days = pd.DataFrame(METER["load"].to_numpy().reshape(3, 24), columns=range(1, 25))
+    days = days.iloc[:, ::-1].assign(zone=7.0, year=2021.0, month=7.0, day=[19.0, 20.0, 21.0])
+    same(load.read(save(days, index=False), zone=7), METER)
+    with pytest.raises(ValueError, match=r"'value'.*load="):
+        load.read(save(days, "wind.csv", index=False))
+
+
+@pytest.mark.parametrize("timezone", [ZONE, "US/Eastern", "Etc/GMT+5"])
+def test_est_means_the_clock_that_the_timezone_keeps(save, timezone):
+    same(load.read(save(BOTH.rename_axis("Time (EST)")), timezone=timezone), BOTH)
+    same(load.read(save(BOTH.assign(timezone="EST")), timezone=timezone), BOTH)
+    day = clean("2021-02-03", 1)
+    path = save(day.rename_axis("Time (EST)"), date_format="%m/%d/%Y %R")
+    same(load.read(path, timezone=timezone), day)
+
+
+def test_a_later_file_keeps_an_earlier_ones_order_of_day_and_month(save):
+    table, spelling = clean("2021-01-31"), "%d/%m/%Y %R"
+    paths = [save(table[i : i + 24], f"{i}.csv", date_format=spelling) for i in (0, 24, 48)]
+    same(found := load.read(paths), table)
+    assert noted(found, "dayfirst=")
+
+
+@pytest.mark.parametrize("first", [METER, BOTH])
+def test_load_and_weather_on_two_sheets(tmp_path, first):
+    with pd.ExcelWriter(tmp_path / "book.xlsx") as book:
+        first.to_excel(book, sheet_name="Meter")
+        (WEATHER + (first is BOTH)).to_excel(book, sheet_name="Airport")
+        METER[::24].to_excel(book, sheet_name="Daily")
+    same(load.read(tmp_path / "book.xlsx"), BOTH)

@@ -146,7 +146,7 @@ def _read_spellings(fleet: _Fleet) -> None:
     for ours, pattern, factor in _SPELLINGS:
         for column in fleet.find(pattern) if ours not in fleet.native else ():
             if all(isinstance(x, str) and not re.search(r"\d", x) for x in fleet.table[column]):
-                continue  # a description, such as "fast" under "startup"
+                continue  # a description, such as "none" under "minimum"
             if isinstance(factor, str) and not fleet.find(factor):
                 base = fleet.table.get("max_mw", np.nan)
             else:

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from scenlib._labels import time_order
+from scenlib._labels import listed, time_order
 from scenlib.expansion._case import Case, Problem
 from scenlib.scenarios import Floats, ScenarioSet
 
@@ -67,7 +67,12 @@ def evaluate(case: Case, units: pd.DataFrame | ArrayLike, scenarios: ScenarioSet
     """Cost a plan (cumulative units, technology × year) on every scenario."""
     problem = Problem.of(case, scenarios)
     if isinstance(units, pd.DataFrame):
-        units = units.iloc[:, time_order(units.columns, scenarios.times, "units", steps=True)]
+        in_order = units.iloc[:, time_order(units.columns, scenarios.times, "units", steps=True)]
+        if not np.array_equal(in_order, units) and not in_order.columns.equals(units.columns):
+            raise ValueError(
+                f"units is cumulative, so its columns must be the years {listed(in_order)} in "
+                f"order, not {listed(units)}."
+            )
     plan, orders = _checked_units(case, units, problem), MeritOrders(problem)
     energy, spending, penalty = np.zeros(plan.shape), np.zeros(plan.shape), 0.0
     for year, discount in enumerate(problem.discount):

@@ -20,7 +20,9 @@ def demand_and_price(scenarios: ScenarioSet, servable: float) -> Floats:
     """
     require_set(scenarios)
     if scenarios.values.shape[2] != 2:
-        raise ValueError(f"Expansion needs two variables, demand and price: {scenarios}.")
+        raise ValueError(
+            f"Expansion needs two variables, demand then price or named so: {scenarios}."
+        )
     _require_yearly(scenarios.times)
     ratios = scenarios.values[:, :, :: -1 if _price_is_first(scenarios.variables) else 1]
     if ratios.min() < 0:

@@ -39,7 +39,7 @@ def test_a_heading_and_its_unit(heading, given, column, expected):
 
 
 def test_unused_numbers_are_named_once():
-    table = GAS.assign(co2=0.4, ramp_rate="3", startup="fast", Pmax=5)
+    table = GAS.assign(co2=0.4, ramp_rate="3", minimum="none", Pmax=5)
     with pytest.warns(UserWarning, match=r"\['co2', 'ramp_rate', 'Pmax'\]"):
         system = System(table)
     assert replace(system, reserve=5).units.loc["gas", ["max_mw", "co2"]].tolist() == [200, 0.4]

@@ -21,9 +21,9 @@ def test_order_and_spelling_change_nothing(variables, times):
     plan = expansion.solve(CASE, PLAIN)
     assert expansion.solve(CASE, named).cost == plan.cost
     for units in (plan.units, plan.units.set_axis(times, axis=1)):
-        assert expansion.evaluate(CASE, units.iloc[::-1, ::-1], named).total == pytest.approx(
-            plan.cost
-        )
+        assert expansion.evaluate(CASE, units[::-1], named).total == pytest.approx(plan.cost)
+        with pytest.raises(ValueError, match="columns must be the years"):
+            expansion.evaluate(CASE, units.set_axis(units.columns[::-1], axis=1), named)
 
 
 @pytest.mark.parametrize("exact", [False, True])

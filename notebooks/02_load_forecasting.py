@@ -11,7 +11,7 @@
 #   fairly, and how to turn forecast errors into scenarios and score them.
 # - **You need** linear programming, least squares, and the ISO New England data (24 MB, downloaded
 #   on first use).
-# - **Running time:** two to three minutes.
+# - **Running time:** about three minutes.
 #
 # ```{important}
 # The paper used day-ahead weather *forecasts*, which are not public. We use *observed* weather,
@@ -20,7 +20,9 @@
 
 # %%
 import inspect
+import warnings
 from functools import partial
+from itertools import product
 
 import matplotlib.pyplot as plt
 import numpy as np
@@ -31,9 +33,11 @@ from lightgbm import LGBMRegressor
 from myst_nb import glue
 from pandas.tseries.holiday import USFederalHolidayCalendar
 from scipy import signal, stats
-from sklearn.linear_model import Ridge
+from sklearn.cluster import KMeans
+from sklearn.linear_model import Ridge, RidgeCV
+from sklearn.preprocessing import SplineTransformer
 
-from scenlib import datasets, epispline, generation, load, plots
+from scenlib import ScenarioSet, datasets, epispline, generation, load, plots
 from scenlib.solver import solve_pyomo
 
 plots.style()
@@ -63,6 +67,7 @@ ZONES, SYSTEM = list(datasets.printed("3.2").index), "ISONE CA"
 SEASONS, HOURS = list(datasets.printed("3.1").index), np.arange(1, 25)
 SPELLS = [("2010-02-05", "2010-02-07"), ("2011-08-28", "2011-08-31"), ("2011-10-27", "2011-11-04")]
 OUTAGES = [day for spell in SPELLS for day in pd.date_range(*spell)]
+CALENDAR = {"holidays": "paper", "excluded": OUTAGES}
 
 data = {zone: datasets.isone(zone) for zone in [*ZONES, SYSTEM]}
 kept = {zone: frame[~frame.index.normalize().isin(OUTAGES)] for zone, frame in data.items()}
@@ -88,7 +93,8 @@ def by_day(series):
 def keep(**numbers):
     """Store rounded results for the book's text to quote."""
     for name, value in numbers.items():
-        glue(f"load_{name}", round(float(value), 2), display=False)
+        value = value if isinstance(value, str) else round(float(value), 2)
+        glue(f"load_{name}", value, display=False)
 
 
 nh = data["NH"]["load"].resample("D").mean()
@@ -150,7 +156,7 @@ datasets.printed("3.1")
 # moderate and warm *segments*. Fitting the paper's model, FWEp, does all this sorting for us.
 
 # %%
-SETTINGS = {"norm": NORM, "mesh": MESH, "segments": SEGMENTS}
+SETTINGS = {"norm": NORM, "mesh": MESH, "segments": SEGMENTS, **CALENDAR}
 fwep = load.FWEp(**SETTINGS).fit(past)
 summer = [segment for segment in fwep.segments_ if segment.season == "summer"]
 hot = summer[-1]
@@ -336,13 +342,14 @@ def percent_errors(forecast, frame):
 assert np.linalg.matrix_rank(epispline.basis(HOURS, np.arange(25))) == 24
 shapes = {f"mesh {hours} h": {"mesh": hours} for hours in (1, 2, 4, 8, 12)}
 shapes |= {f"κ = {bound}": {"curvature": bound} for bound in (0.02, 0.005)}
-shaped = {name: load.FWEp(**options).fit(past) for name, options in shapes.items()}
+shaped = {name: load.FWEp(**options, **CALENDAR).fit(past) for name, options in shapes.items()}
 by_shape = pd.Series(
     {name: percent_errors(m.predict(test[ZONE]), test[ZONE]).mean() for name, m in shaped.items()}
 )
 if AS_PAPER:
     assert abs(by_shape["mesh 2 h"] - by_shape["mesh 1 h"]) < 0.1
     assert by_shape["mesh 12 h"] > by_shape["mesh 8 h"] > by_shape["mesh 1 h"] + 0.3
+    assert by_shape["κ = 0.005"] > by_shape["mesh 8 h"]
 by_shape.round(2).to_frame("test MAPE (%)").T
 
 # %% tags=["hide-input"] mystnb={"figure": {"caption": "The fitted load at average weather, and the effect of a degree, on the coldest winter days. The bound κ is a share of mean load per hour².", "name": "fig-mesh"}, "image": {"alt": "An hourly mesh gives a jagged temperature effect. An eight-hour mesh is smooth, but misses the afternoon dip and exaggerates the effect."}}
@@ -357,10 +364,40 @@ axes[0].legend()
 plt.show()
 
 # %% [markdown]
-# A two-hour mesh loses next to nothing, with about half the coefficients. At eight hours the spline
-# can no longer follow the morning ramp or the afternoon dip. The weather splines are then drafted
-# in to make up the shape, and stop describing the weather. A tight bound does the same harm.
+# In CT a two-hour mesh loses next to nothing, with about half the coefficients. At eight hours the
+# spline can no longer follow the morning ramp or the afternoon dip. The weather splines are then
+# drafted in to make up the shape, and stop describing the weather. A tight bound does as much harm.
 #
+# (load-paired)=
+# ### Which differences are real?
+#
+# Neighbouring hours and days share their weather, and so do the eight zones. They are far from
+# independent trials. So to compare two forecasts we take one number a day: the difference of their
+# errors, averaged over the hours and over any zones. The mean of these is the *lead*.
+#
+# Its 95 % interval uses Newey–West standard errors, which allow for a week of correlation; this is
+# the Diebold–Mariano test. When the interval holds zero, the comparison is **inconclusive**.
+
+
+# %%
+def paired(difference, lags=7):
+    """The mean of a difference in errors, and the half-width of its 95 % interval."""
+    days = pd.DataFrame(difference).mean(axis=1).resample("D").mean().dropna().to_numpy()
+    fit = sm.OLS(days, np.ones(len(days))).fit(cov_type="HAC", cov_kwds={"maxlags": lags})
+    return pd.Series({"lead": fit.params[0], "±": 1.96 * fit.bse[0]})
+
+
+def sign(difference, lags=7):
+    """1 if the lead is clearly positive, -1 if clearly negative, and 0 if inconclusive."""
+    lead, margin = paired(difference, lags)
+    return int(np.sign(lead)) if abs(lead) > margin else 0
+
+
+def quoted(difference, digits=2):
+    return "{0:.{2}f} ± {1:.{2}f}".format(*paired(difference), digits).replace("-", "−")
+
+
+# %% [markdown]
 # (load-norms)=
 # ### Which norm?
 #
@@ -369,20 +406,25 @@ plt.show()
 
 # %%
 SPLINES = {"WEp": load.WEp, "FWEp": load.FWEp, "AL": load.AverageLoad}
-by_norm = pd.DataFrame(index=["L1", "L2", "L∞"], columns=list(SPLINES), dtype=float)
+normed = {}
 for name, model in SPLINES.items():
-    for label, norm in zip(by_norm.index, (1, 2, np.inf), strict=True):
-        forecast = model(norm=norm).fit(past).predict(test[ZONE])
-        by_norm.loc[label, name] = percent_errors(forecast, test[ZONE]).mean()
-if AS_PAPER:
-    assert (by_norm.idxmax() == "L∞").all()
-    assert abs(by_norm.loc["L1", "FWEp"] - by_norm.loc["L2", "FWEp"]) < 0.1
-keep(l1=by_norm.loc["L1", "FWEp"], l2=by_norm.loc["L2", "FWEp"], linf=by_norm.loc["L∞", "FWEp"])
+    for label, norm in {"L1": 1, "L2": 2, "L∞": np.inf}.items():
+        forecast = model(norm=norm, **CALENDAR).fit(past).predict(test[ZONE])
+        normed[label, name] = percent_errors(forecast, test[ZONE])
+by_norm = pd.DataFrame(normed).mean().unstack()[list(SPLINES)]
 by_norm.round(2)
 
+# %% tags=["remove-cell"]
+if AS_PAPER:
+    assert all(sign(normed["L∞", name] - normed["L1", name]) == 1 for name in SPLINES)
+    assert (by_norm.idxmax() == "L∞").all()
+    assert sign(normed["L2", "FWEp"] - normed["L1", "FWEp"]) == 0
+keep(l1=by_norm.loc["L1", "FWEp"], l2=by_norm.loc["L2", "FWEp"], linf=by_norm.loc["L∞", "FWEp"])
+keep(l1_lead=quoted(normed["L2", "FWEp"] - normed["L1", "FWEp"]))
+
 # %% [markdown]
-# $L_\infty$ is the worst for every model, since one odd day decides the fit. For FWEp, $L_1$ and
-# $L_2$ are within a tenth of a point of each other.
+# In CT, $L_\infty$ is the worst for every model, since one odd day decides the fit. Between the
+# other two the test is inconclusive: for FWEp, $L_1$ leads by {glue:text}`load_l1_lead` points.
 #
 # (load-multivariate)=
 # ### Splines in two and three variables
@@ -413,12 +455,18 @@ for width in (1, 2, 3):
     design = np.hstack([psi, varpi])
     fit = Ridge(alpha=1.0).fit(design[known], frame["load"][known])
     name = ", ".join(weather.columns[:width])
-    by_width[name] = percent_errors(fit.predict(design[unseen]), frame[unseen]).mean()
-assert not AS_PAPER or pd.Series(by_width).is_monotonic_decreasing
-pd.Series(by_width).round(2).to_frame("test MAPE (%)")
+    by_width[name] = percent_errors(fit.predict(design[unseen]), frame[unseen])
+by_width = pd.DataFrame(by_width)
+by_width.mean().round(2).to_frame("test MAPE (%)")
+
+# %% tags=["remove-cell"]
+gains = [by_width.iloc[:, k] - by_width.iloc[:, k + 1] for k in (0, 1)]
+assert not AS_PAPER or [sign(gain) for gain in gains] == [1, 1]
+keep(dew_gain=quoted(gains[0]), stored_gain=quoted(gains[1]))
 
 # %% [markdown]
-# Each variable helps. We will put stored heat to work at the end of the chapter.
+# On CT's summer weekdays the dew point gains {glue:text}`load_dew_gain` points, and stored heat
+# another {glue:text}`load_stored_gain`. We will put both to work at the end of the chapter.
 #
 # (load-tables)=
 # ## The test year
@@ -430,13 +478,21 @@ pd.Series(by_width).round(2).to_frame("test MAPE (%)")
 # - **C&S** {cite:p}`charlton2014`, (3.22): a quadratic for each season, hour and kind of day,
 #   whose coefficients drift with the date and with the day of the season.
 #
-# None of the five reads any load from the test year.
+# A trend fitted to two years may carry their accidents into the third, and FWEp has none. A
+# practitioner would try leaving it out, so we also run both benchmarks with `trend=False`.
+#
+# No model here reads any load from the test year. The benchmarks do not read the dew point either.
 
 # %%
+BENCHMARKS = {"Hong": load.Hong, "C&S": load.CharltonSingleton}
 MODELS = {name: partial(model, **SETTINGS) for name, model in SPLINES.items()}
-MODELS |= {"Hong": load.Hong, "C&S": load.CharltonSingleton}
-RIVALS = ["FWEp", "Hong", "C&S"]
+for name, model in BENCHMARKS.items():
+    MODELS[name] = partial(model, **CALENDAR)
+    MODELS[f"{name}, no trend"] = partial(model, trend=False, **CALENDAR)
+RIVALS, TRENDLESS = ["FWEp", *BENCHMARKS], [f"{name}, no trend" for name in BENCHMARKS]
+FIELD = RIVALS + TRENDLESS
 
+# %%
 forecasts, errors = {}, {}
 for zone in [*ZONES, SYSTEM]:
     for name, model in MODELS.items():
@@ -445,8 +501,12 @@ for zone in [*ZONES, SYSTEM]:
 errors = pd.DataFrame(errors).drop(columns=SYSTEM, level=1)
 test_season = load.season_of(errors.index)
 mape, yearly = errors.groupby(test_season).mean(), errors.mean().groupby(level=0).mean()
-assert not AS_PAPER or yearly["FWEp"] <= 3.4
 yearly[list(MODELS)].round(2).to_frame("MAPE (%), mean of the zones").T
+
+# %% tags=["remove-cell"]
+assert not AS_PAPER or yearly["FWEp"] <= 3.4
+KEYS = {name: name.lower().replace("&", "").replace(", no trend", "_no_trend") for name in MODELS}
+keep(**{KEYS[name]: value for name, value in yearly.items()})
 
 
 # %% tags=["hide-input"]
@@ -462,7 +522,19 @@ def beside(table, names):
     return pd.DataFrame(cells).T
 
 
-keep(**{name.lower().replace("&", ""): value for name, value in yearly.items()})
+def leads(names):
+    """FWEp's lead over each of these, in points of MAPE, by season and over the year."""
+    table = {name: errors[name] - errors["FWEp"] for name in names}
+    spans = {part: test_season == part for part in SEASONS} | {"year": slice(None)}
+    cells = {(part, name): table[name][rows] for part, rows in spans.items() for name in names}
+    shown = pd.Series({key: quoted(x) + " *" * abs(sign(x)) for key, x in cells.items()})
+    return shown.unstack().loc[list(spans), names]
+
+
+def clear(name):
+    """The `sign` of FWEp's lead in spring, summer, fall and winter."""
+    return [sign((errors[name] - errors["FWEp"])[test_season == part]) for part in SEASONS]
+
 
 # %% [markdown]
 # (table-3-2)=
@@ -478,7 +550,24 @@ if AS_PAPER:
 beside("3.2", SPLINES)
 
 # %% [markdown]
-# It is. Averaged over the zones FWEp wins every season, and the rivals fail where the paper's do.
+# Here is FWEp's lead in points of MAPE, averaged over the zones. A star marks an interval that
+# excludes zero. A season has as few as 44 days, so a narrow escape is weak evidence.
+
+# %%
+leads(["WEp", "AL"])
+
+# %% tags=["remove-cell"]
+if AS_PAPER:
+    assert all(sign(errors[name] - errors["FWEp"], lags=28) == 1 for name in ("WEp", "AL"))
+    assert clear("WEp") == [1, 1, 1, 1] and clear("AL")[1::2] == [1, 1]
+    thin = [paired((errors["AL"] - errors["FWEp"])[test_season == part]) for part in SEASONS[::2]]
+    assert all(0.8 < lead / margin < 1.3 for lead, margin in thin)
+assert pd.Series(test_season).value_counts().min() == 44 * 24
+keep(al_lead=quoted(errors["AL"] - errors["FWEp"]))
+
+# %% [markdown]
+# It is needed. FWEp has the lowest error in every season, though against AL the evidence is thin in
+# spring and fall. The rivals fail where the paper's do.
 # WEp must pass through zero load at 0 °F, which is hopeless in winter. AL has no free intercept
 # either, so it cannot follow a hot summer day.
 #
@@ -491,6 +580,39 @@ beside("3.2", SPLINES)
 beside("3.3", RIVALS)
 
 # %% [markdown]
+# And FWEp's lead over the benchmarks, with and without their trend:
+
+# %%
+leads(FIELD[1:])
+
+# %% tags=["remove-cell"]
+lead = {name: errors[name] - errors["FWEp"] for name in FIELD[1:]}
+if AS_PAPER:
+    assert all([sign(x, lags) for x in lead.values()] == [1, 1, 0, 0] for lags in (7, 28))
+    assert all(lead[f"{x}, no trend"].mean().mean() < lead[x].mean().mean() / 4 for x in BENCHMARKS)
+    assert clear("C&S") == [1, 1, 1, 1] and clear("Hong") == [0, 0, 1, 1]
+    assert (seasonal.loc["C&S"] - seasonal.loc["FWEp"]).idxmax() == "summer"
+    assert [clear(name) for name in TRENDLESS] == [[1, 0, 1, 0], [0, 0, 1, 0]]
+    printed = datasets.printed("3.2").filter(like="FWEp").mean().to_numpy()
+    assert list(seasonal.loc["FWEp"] > printed) == [False, True, False, False]
+keep(**{f"{KEYS[name]}_lead": quoted(x) for name, x in lead.items()})
+
+# %% [markdown]
+# So which of the paper's findings hold, on observed weather and this one test year?
+#
+# - **FWEp beats both benchmarks over the year.** Yes, as the paper specifies them, but over three
+#   quarters of the lead comes from their trend. Without it Hong scores
+#   {glue:text}`load_hong_no_trend:.2f` % and C&S {glue:text}`load_cs_no_trend:.2f` %, against
+#   FWEp's {glue:text}`load_fwep:.2f` %. The leads are then {glue:text}`load_hong_no_trend_lead` and
+#   {glue:text}`load_cs_no_trend_lead` points: **inconclusive**.
+# - **Its advantage is clearest in summer.** Only against C&S with its trend. Against the other
+#   three the summer lead is inconclusive.
+# - **It is a little worse in fall.** Not here: it leads all four, though C&S without a trend only
+#   narrowly.
+#
+# Our FWEp is worse than the printed one in summer and better in the other seasons. We cannot tell
+# how much of that comes from the weather data and how much from details that the paper omits.
+#
 # (table-3-4)=
 # Table 3.4 gives the root mean square error in MW, which punishes large misses. The paper's (3.23)
 # subtracts the number of parameters from the number of hours. That correction belongs to training
@@ -498,58 +620,17 @@ beside("3.3", RIVALS)
 
 # %%
 misses = pd.DataFrame({key: test[key[1]]["load"] - value for key, value in forecasts.items()})
-rmse = (misses**2).mean().pow(0.5).unstack(level=0).loc[ZONES, RIVALS]
-wins = [(table.idxmin(axis=1) == "FWEp").sum() for table in (rmse, datasets.printed("3.4"))]
-keep(rmse_wins=wins[0], rmse_wins_printed=wins[1])
+rmse = (misses**2).mean().pow(0.5).unstack(level=0).loc[ZONES, FIELD]
 pd.concat({"ours": rmse, "paper": datasets.printed("3.4")}, axis=1).round().astype(int)
 
-# %% [markdown]
-# FWEp has the lowest in {glue:text}`load_rmse_wins:.0f` zones here, and in
-# {glue:text}`load_rmse_wins_printed:.0f` in the paper.
-#
-# (load-paired)=
-# ### Which differences are real?
-#
-# The eight zones share their weather, and so do neighbouring hours and days. They are far from
-# independent trials. So we take one number a day, a rival's MAPE less FWEp's, averaged over the
-# zones, and test whether its mean is zero. Newey–West standard errors allow for a week of
-# correlation; this is the Diebold–Mariano test.
-
-
-# %%
-def paired(hourly):
-    """The mean of a difference in errors, with a 95 % interval and a p-value, over days."""
-    days = by_day(hourly).mean(axis=1).to_numpy()
-    fit = sm.OLS(days, np.ones(len(days))).fit(cov_type="HAC", cov_kwds={"maxlags": 7})
-    return {"lead": fit.params[0], "±": 1.96 * fit.bse[0], "p": fit.pvalues[0]}
-
-
-leads = {}
-for name in ("WEp", "AL", "Hong", "C&S"):
-    lead = (errors[name] - errors["FWEp"]).mean(axis=1)
-    leads[name] = {part: paired(lead[test_season == part]) for part in SEASONS}
-    leads[name]["year"] = paired(lead)
-leads = pd.concat({name: pd.DataFrame(rows).T for name, rows in leads.items()}, axis=1)
-clear = (leads.xs("p", axis=1, level=1) < 0.05) & (leads.xs("lead", axis=1, level=1) > 0)
-if AS_PAPER:
-    assert clear.loc["year"].all() and clear["C&S"].all()
-    assert list(clear["Hong"]) == [False, False, True, True, True]
-    assert leads["C&S", "lead"].idxmax() == "summer"
-    printed = datasets.printed("3.2").filter(like="FWEp").mean().to_numpy()
-    assert list(seasonal.loc["FWEp"] > printed) == [False, True, False, False]
-leads.round(2)
+# %% tags=["remove-cell"]
+wins = [(x.idxmin(axis=1) == "FWEp").sum() for x in (rmse[RIVALS], datasets.printed("3.4"), rmse)]
+keep(rmse_wins=wins[0], rmse_wins_printed=wins[1], rmse_wins_no_trend=wins[2])
 
 # %% [markdown]
-# A positive lead, in points of MAPE, favours FWEp; ± gives the 95 % interval. So which of the
-# paper's findings hold?
-#
-# - **FWEp beats WEp, AL and both benchmarks over the year.** This holds, with p under 0.05.
-# - **Its advantage is clearest in summer.** Against C&S, yes. Against Hong the summer lead is
-#   within the noise, as is the spring one.
-# - **It is a little worse in fall.** Not here: it leads both benchmarks clearly, in winter too.
-#
-# Our FWEp is worse than the printed one in summer and better in the other seasons. We cannot tell
-# how much of that comes from the weather data and how much from details that the paper omits.
+# Of the paper's three models, FWEp has the lowest in {glue:text}`load_rmse_wins:.0f` zones here,
+# and in {glue:text}`load_rmse_wins_printed:.0f` in the paper. With the trendless benchmarks in the
+# field, it has the lowest in {glue:text}`load_rmse_wins_no_trend:.0f`.
 #
 # (load-shape)=
 # ### The shape of the errors
@@ -568,15 +649,10 @@ def boxes(ax, table, name):
 
 
 fig, axes = plt.subplots(4, 3, figsize=(8, 7.5), sharey="row")
-shape = {}
 for row, part in zip(axes, SEASONS, strict=True):
     for ax, name in zip(row, RIVALS, strict=True):
-        table = by_day(misses[name, ZONE][test_season == part])
-        boxes(ax, table, name)
+        boxes(ax, by_day(misses[name, ZONE][test_season == part]), name)
         ax.set_title(f"{name}, {part}")
-        quartiles = table.loc[:, 10:21].quantile([0.25, 0.5, 0.75]).to_numpy()
-        shape["bias", name, part] = np.abs(quartiles[1]).mean()
-        shape["box height", name, part] = (quartiles[2] - quartiles[0]).mean()
     row[0].set_ylabel("error (MW)")
 fig.supxlabel("hour ending", fontsize=9.5)
 plt.show()
@@ -586,17 +662,25 @@ plt.show()
 # average distance of the median from zero and the average height of the box, in MW.
 
 # %%
-shape = pd.Series(shape).unstack(level=[0, 1]).loc[SEASONS, (["bias", "box height"], RIVALS)]
-least_biased, narrowest = (shape[x].idxmin(axis=1) == "FWEp" for x in ("bias", "box height"))
-if AS_PAPER:
-    assert list(least_biased) == [True, True, False, True]
-    assert list(narrowest) == [True, True, True, False]
-keep(least_biased=least_biased.sum(), narrowest=narrowest.sum())
+shape = {}
+for name in FIELD:
+    for part in SEASONS:
+        table = by_day(misses[name, ZONE][test_season == part]).loc[:, 10:21]
+        low, median, high = table.quantile([0.25, 0.5, 0.75]).to_numpy()
+        shape["bias", part, name] = np.abs(median).mean()
+        shape["box height", part, name] = (high - low).mean()
+shape = pd.Series(shape).unstack(level=[0, 1]).loc[FIELD, ["bias", "box height"]]
 shape.round().astype(int)
 
+# %% tags=["remove-cell"]
+if AS_PAPER:
+    assert list(shape["bias"].idxmin() == "FWEp") == [True, True, False, True]
+    assert list(shape["box height"].idxmin() == "FWEp") == [True, True, True, False]
+
 # %% [markdown]
-# The claims largely hold. FWEp is the least biased except in fall, and has the narrowest boxes
-# except in winter.
+# In CT the claims largely hold, whether or not the benchmarks keep their trend. FWEp is the least
+# biased except in fall, and has the narrowest boxes except in winter. These figures have no
+# intervals, so make nothing of a few MW.
 #
 # Next, the whole system. Besides the errors, the paper asks whether forecasts rise and fall within
 # a day as real load does. Its *intraday autocorrelation* at lag $\kappa$ pairs only hours of the
@@ -615,14 +699,17 @@ def intraday_acf(series):
 acf = pd.DataFrame({name: intraday_acf(forecasts[name, SYSTEM]) for name in RIVALS})
 acf["actual"] = intraday_acf(test[SYSTEM]["load"])
 acf_gap = acf[RIVALS].sub(acf["actual"], axis=0).abs().max()
-system_misses = misses.xs(SYSTEM, axis=1, level=1)[RIVALS]
+system_misses = misses.xs(SYSTEM, axis=1, level=1)[FIELD]
 system_bias = system_misses.median()
 system_box = system_misses.quantile(0.75) - system_misses.quantile(0.25)
-if AS_PAPER:
-    assert acf_gap.max() < 0.05 and system_box.idxmin() == system_bias.abs().idxmin() == "FWEp"
-keep(acf_gap=acf_gap.max(), bias_fwep=system_bias["FWEp"], bias_hong=system_bias["Hong"])
-keep(bias_cs=system_bias["C&S"])
 pd.DataFrame({"median error (MW)": system_bias, "box height (MW)": system_box}).round().astype(int)
+
+# %% tags=["remove-cell"]
+if AS_PAPER:
+    assert acf_gap.max() < 0.05
+    assert system_box.idxmin() == system_bias.abs().idxmin() == "FWEp"
+    assert system_bias[TRENDLESS].abs().max() < system_bias[list(BENCHMARKS)].abs().min() / 3
+keep(acf_gap=acf_gap.max(), **{f"bias_{KEYS[name]}": system_bias[name] for name in FIELD})
 
 # %% tags=["hide-input"] mystnb={"figure": {"caption": "Test errors by hour for the whole system (Figure 3.10).", "name": "fig-3-10"}, "image": {"alt": "Hourly box plots of errors for FWEp, Hong and C&S."}}
 fig, axes = plt.subplots(1, 3, figsize=(8, 2.8), sharey=True)
@@ -650,19 +737,30 @@ for ax, part in zip(axes, SEASONS, strict=True):
     ax.set(title=part, xlabel="hour ending")
 axes[0].set(ylabel="mean absolute error (MW)", ylim=0)
 axes[0].legend()
-daytime_best = {part: hourly.loc[part].loc[10:21].mean().idxmin() for part in SEASONS}
-dusk = hourly.loc["winter"].loc[17:19].mean()
-assert not AS_PAPER or (set(daytime_best.values()) == {"FWEp"} and dusk["FWEp"] > dusk["Hong"])
-keep(daytime_wins=list(daytime_best.values()).count("FWEp"))
 plt.show()
+
+# %% tags=["remove-cell"]
+gaps = system_misses.abs().sub(system_misses["FWEp"].abs(), axis=0)
+daytime = gaps.between_time("09:00", "20:00")
+dusk = gaps.loc[test_season == "winter", "Hong"].between_time("16:00", "18:00")
+if AS_PAPER:
+    assert all(hourly.loc[part, RIVALS].loc[10:21].mean().idxmin() == "FWEp" for part in SEASONS)
+    assert all(sign(daytime[name]) == 1 for name in FIELD[1:])
+    assert dusk.mean() < 0 and sign(dusk) == 0
+keep(dusk_loss=quoted(-dusk, 0), **{f"daytime_{KEYS[x]}": quoted(daytime[x], 0) for x in FIELD[1:]})
 
 # %% [markdown]
 # All three models keep the autocorrelation to within {glue:text}`load_acf_gap`, as the paper
-# found, so it does not tell them apart. FWEp's errors are the narrowest and best centred, and
-# in every season the smallest on average over hours 10 to 21.
+# found, so it does not tell them apart. FWEp's errors are the narrowest and best centred, though
+# most of the benchmarks' bias is their trend's.
 #
-# Even its weak spot is the paper's: it loses to Hong from hour 17 to 19 in winter. The likely cause
-# is that dusk moves by hours between December and March, while $s(h)$ stays put.
+# For the whole system in hours 10 to 21, FWEp's lead does survive the loss of the trend. Its mean
+# absolute error over the year is lower than Hong's by {glue:text}`load_daytime_hong_no_trend` MW,
+# and than C&S's by {glue:text}`load_daytime_cs_no_trend` MW.
+#
+# The paper finds a weak spot from hour 17 to 19 in winter, perhaps because dusk moves by hours
+# between December and March while $s(h)$ stays put. Ours trails Hong there too, but by
+# {glue:text}`load_dusk_loss` MW, which is inconclusive.
 #
 # (load-noise)=
 # ### What if the weather is only forecast?
@@ -673,39 +771,40 @@ plt.show()
 
 
 # %%
-def blur(frame, sigma, random):
+def blurred(zone, sigma, seed):
+    """A zone's data with noisy weather. The same arguments give every model the same noise."""
+    frame, random = data[zone].copy(), np.random.default_rng([seed, ZONES.index(zone)])
     shocks = random.normal(0, sigma * np.sqrt(1 - 0.9**2), (len(frame), 2))
-    blurred = frame.copy()
-    blurred[["temperature", "dew_point"]] += signal.lfilter([1], [1, -0.9], shocks, axis=0)
-    return blurred
+    frame[["temperature", "dew_point"]] += signal.lfilter([1], [1, -0.9], shocks, axis=0)
+    return frame
 
 
-rows = [(0.0, 0, name, yearly[name]) for name in RIVALS]
-for sigma, seed in [(sigma, seed) for sigma in (2.5, 5.0) for seed in range(3)]:
-    random = np.random.default_rng(seed)
-    for zone in ZONES:
-        before, after = blur(train[zone], sigma, random), blur(test[zone], sigma, random)
-        for name in RIVALS:
-            forecast = MODELS[name]().fit(before).predict(after)
-            rows.append((sigma, seed, name, percent_errors(forecast, after).mean()))
+noisy = {}
+for sigma, seed, zone in product((2.5, 5.0), range(3), ZONES):
+    frame = blurred(zone, sigma, seed)
+    for name in FIELD:
+        forecast = MODELS[name]().fit(frame.loc[past.index]).predict(frame.loc[errors.index])
+        noisy[sigma, name, seed, zone] = percent_errors(forecast, test[zone])
+noisy = pd.DataFrame(noisy).sort_index(axis=1)
 
 # %%
-noisy = pd.DataFrame(rows, columns=["σ (°F)", "seed", "model", "MAPE"])
-noisy = noisy.pivot_table("MAPE", ["σ (°F)", "seed"], "model")[RIVALS].groupby(level=0)
-summary = noisy.mean().assign(**{"range over seeds": (noisy.max() - noisy.min()).max(axis=1)})
+by_seed = noisy.mean().groupby(level=[0, 1, 2]).mean().unstack(level=1)[FIELD].groupby(level=0)
+summary = pd.concat([yearly[FIELD].to_frame(0.0).T, by_seed.mean()]).rename_axis("σ (°F)")
+summary["range over seeds"] = (by_seed.max() - by_seed.min()).max(axis=1)
+summary.fillna(0).round(2)
+
+# %% tags=["remove-cell"]
+lead = {(s, x): noisy[s, x] - noisy[s, "FWEp"] for s in (2.5, 5.0) for x in FIELD[1:]}
 if AS_PAPER:
-    margins = summary[RIVALS].diff(axis=1).iloc[:, 1:]
-    assert margins.gt(summary["range over seeds"], axis=0).all(axis=None)
-    assert (summary[RIVALS].diff().iloc[1:] > 0).all(axis=None)
-    assert margins.loc[5.0, "Hong"] - margins.loc[0.0, "Hong"] > summary["range over seeds"].max()
+    assert (summary[FIELD].diff().iloc[1:] > summary["range over seeds"].max()).all(axis=None)
+    assert [sign(x) for x in lead.values()] == [1, 1, 0, 0] * 2
 keep(noisy_fwep=summary.loc[2.5, "FWEp"])
-summary.round(2)
 
 # %% [markdown]
 # Every model suffers, and realistic error takes FWEp from {glue:text}`load_fwep:.2f` % to
-# {glue:text}`load_noisy_fwep:.2f` %. The ranking does not move, and FWEp's lead over Hong widens.
-# One caution: the dew point gives FWEp a second reading with independent error, whereas real
-# forecasts tend to miss both together.
+# {glue:text}`load_noisy_fwep:.2f` %. At both levels the verdicts stand: FWEp leads the benchmarks
+# with their trend, and the test is inconclusive without it. One caution: the dew point gives FWEp a
+# second reading with independent error, whereas real forecasts tend to miss both together.
 #
 # (load-density)=
 # ## The density of the errors
@@ -761,16 +860,24 @@ plt.show()
 # 4. Fit a load curve to each category's days. Between partition hours, blend the curves linearly:
 #    $\hat l^h = \frac{H_{i+1} - h}{H_{i+1} - H_i}\,\hat l_i^h
 #    + \frac{h - H_i}{H_{i+1} - H_i}\,\hat l_{i+1}^h$ (3.36).
-# 5. Cut the density of the errors that remain into intervals.
+# 5. Cut the density of the errors that remain, (3.37), into intervals.
 # 6. Add each interval's conditional mean to the curve (3.38).
 #
 # The paper leaves the settings open. We use hours 0, 12 and 24, equally likely categories, and one
 # interval. One category at each of three hours makes a path, so $K = 2$ and $3$ give the 8 and 27
-# paths that the next chapter needs.
+# paths that the next chapter needs. For any other $n$, `scenarios` builds the next larger set and
+# keeps $n$ of it by fast forward selection.
 #
 # A path's weight is how often its combination occurred, with half a day added so that none is
 # zero. A category of under 15 days is too small for a curve of its own, so it shifts the
 # segment's.
+#
+# ```{note}
+# We depart from (3.37), which measures the remaining errors from the *blended* curve. It has one
+# category $k$ at both ends of a blend, and does not say which days' errors to use. Our paths may
+# change category, and few days share any one pair. So we measure each category's errors from its
+# *own* curve, add their conditional means, and blend last. At the partition hours the two agree.
+# ```
 
 # %%
 paper_model = MODELS["FWEp"]().fit(train[SYSTEM])
@@ -811,17 +918,39 @@ plt.show()
 #   single path it is the absolute error.
 # - **Energy score:** the same with the Euclidean distance between whole days, so that the shape of
 #   a path counts too.
+#
+# Two plain rules stand beside the six steps. Both multiply FWEp's forecast by the ratios of actual
+# to fitted load on the season's training days. One draws $n$ of those days at random, and the other
+# takes their $n$ k-means centres.
 
 
 # %%
-def assess(model, n):
+def plain(forecast, ratios, n, cluster=False):
+    """A rule that gives a day's scenarios: its forecast times `n` past days' ratios."""
+    pools = dict(list(ratios.groupby(load.season_of(ratios.index))))
+    fits = {part: KMeans(n, random_state=0).fit(pools[part]) for part in pools if cluster}
+
+    def draw(day):
+        part, path = load.season_of([day])[0], forecast.loc[day].to_numpy()
+        if not cluster:
+            return ScenarioSet(
+                path * pools[part].sample(n, random_state=day.toordinal()).to_numpy()
+            )
+        sizes = np.bincount(fits[part].labels_)
+        return ScenarioSet(path * fits[part].cluster_centers_, sizes / sizes.sum())
+
+    return draw
+
+
+# %%
+def assess(draw):
     """Each test day's scores, and each hour's share of weight below the actual load."""
     scores, ranks = [], []
     for day, outcome in actual.iterrows():
-        paths = model.scenarios(test[SYSTEM], day, n)
+        paths = draw(day)
         scores.append(load.score(paths, outcome))
         ranks.append(paths.probabilities @ (paths.values[:, :, 0] < outcome.to_numpy()))
-    return pd.DataFrame(scores) * [100, 1, 1], np.clip(np.ravel(ranks), 0, 1)
+    return pd.DataFrame(scores, actual.index) * [100, 1, 1], np.clip(np.ravel(ranks), 0, 1)
 
 
 def score_table(assessed):
@@ -829,13 +958,36 @@ def score_table(assessed):
     return table.set_axis(["coverage (%)", "CRPS (MW)", "energy score (MW)"], axis=1)
 
 
-assessed = {f"FWEp, n = {n}": assess(paper_model, n) for n in (1, 8, 27)}
+# %%
+fitted = paper_model.predict(train[SYSTEM])
+rule = partial(plain, by_day(forecasts["FWEp", SYSTEM]), by_day(train[SYSTEM]["load"] / fitted))
+assessed = {"FWEp, n = 1": assess(partial(paper_model.scenarios, test[SYSTEM], n=1))}
+for n in (8, 27):
+    assessed[f"FWEp, n = {n}"] = assess(partial(paper_model.scenarios, test[SYSTEM], n=n))
+    assessed[f"random days, n = {n}"] = assess(rule(n))
+    assessed[f"k-means, n = {n}"] = assess(rule(n, cluster=True))
 scores = score_table(assessed)
-if AS_PAPER:
-    assert scores["energy score (MW)"].is_monotonic_decreasing
-    assert scores["coverage (%)"].max() < 65
-keep(coverage_8=scores.iloc[1, 0], coverage_27=scores.iloc[2, 0])
 scores.round().astype(int)
+
+
+# %% tags=["remove-cell"]
+def gain(worse, better, score="CRPS"):
+    return assessed[worse][0][score] - assessed[better][0][score]
+
+
+coverage = scores["coverage (%)"]
+if AS_PAPER:
+    for fewer, more in ((1, 8), (8, 27)):
+        assert sign(gain(f"FWEp, n = {fewer}", f"FWEp, n = {more}", "energy")) == 1
+    assert coverage["FWEp, n = 27"] < 65 and 75 < coverage.iloc[-2:].min() <= coverage.max() < 85
+    for score in ("CRPS", "energy"):
+        plain_rules = product((8, 27), ("random days", "k-means"))
+        found = [sign(gain(f"FWEp, n = {n}", f"{x}, n = {n}", score)) for n, x in plain_rules]
+        assert found == [0, 1, 1, 1]
+keep(coverage_8=coverage["FWEp, n = 8"], coverage_27=coverage["FWEp, n = 27"])
+keep(random_coverage=coverage["random days, n = 27"], kmeans_coverage=coverage["k-means, n = 27"])
+keep(random_lead=quoted(gain("FWEp, n = 27", "random days, n = 27"), 0))
+keep(kmeans_lead=quoted(gain("FWEp, n = 27", "k-means, n = 27"), 0))
 
 
 # %% tags=["hide-input"] mystnb={"figure": {"caption": "Rank histograms: where the actual load fell among the scenarios. Well-calibrated scenarios would follow the dashed line.", "name": "fig-ranks"}, "image": {"alt": "Two spiky histograms whose end bars are the tallest."}}
@@ -860,6 +1012,11 @@ plt.show()
 # know nothing of next year's drift. The inner spikes appear because the paths travel in $K$
 # bunches, with the actual load mostly between them.
 #
+# **The plain rules do better.** With 27 paths, random days cover
+# {glue:text}`load_random_coverage:.0f` % of the hours and lower the CRPS by
+# {glue:text}`load_random_lead` MW; k-means lowers it by {glue:text}`load_kmeans_lead` MW. With 8
+# paths k-means still wins, and against random days the scores are inconclusive.
+#
 # (load-error-paths)=
 # ### What the commitment chapter takes from here
 #
@@ -867,7 +1024,7 @@ plt.show()
 # be applied to another system's forecast. That small table ships with the package.
 
 # %%
-days = by_day(paper_model.predict(train[SYSTEM]))
+days = by_day(fitted)
 days = days[load.season_of(days.index) == "spring"]
 ratios = [
     paper_model.scenarios(train[SYSTEM], day, 8).values[:, :, 0] / forecast.to_numpy()
@@ -879,7 +1036,7 @@ print(f"Spring paths run from {shipped.values.min():.3f} to {shipped.values.max(
 
 # %% [markdown]
 # (load-day-ahead)=
-# ## Beyond the paper: use this morning's load
+# ## Beyond the paper: a richer model, and recent load
 #
 # This section is not in the dissertation. When tomorrow's plan is drawn up, the operator knows the
 # load up to 10:00 today, which the paper's models ignore. `load.DayAhead` uses it, in two
@@ -900,54 +1057,154 @@ print(f"Spring paths run from {shipped.values.min():.3f} to {shipped.values.max(
 # Every 28 days the coefficients are estimated again from the load known by then. All the settings
 # were chosen by validation inside the training years.
 #
-# For a rival with the same information, we give LightGBM, a gradient-boosting library, the
-# calendar, the weather and the known lags. It is fitted once, so we also show `DayAhead` with its
-# coefficients frozen.
+# It differs from FWEp in two ways at once, the model and the information. To tell them apart we
+# also run it with `recent_load=False`, which drops $m$, $u$ and the refits, and so reads no load
+# from the test year.
+#
+# Four rivals may read the same recent load:
+#
+# - **Last week:** the load at the same hour seven days before.
+# - **FWEp, rescaled** by a moving average of its latest errors at that hour. The average's
+#   half-life is chosen on the training years.
+# - **Ridge:** a regression for each hour, of log load on the calendar, splines of the weather and
+#   the known lags. Its penalty and its number of knots come from cross-validation on the training
+#   years.
+# - **LightGBM**, a gradient-boosting library, on the same predictors. We did not tune it.
+#
+# The last two are fitted once, so we also show `DayAhead` with its coefficients frozen.
+
+# %% tags=["hide-input"]
+HOLIDAYS = USFederalHolidayCalendar().holidays("2009", "2013", return_name=True)
+HOLIDAYS = HOLIDAYS.index[HOLIDAYS.str.contains("New Year|Memorial|^Indep|Labor|Thanks|Christmas")]
+
+
+def latest(series):
+    """Each hour's last value known at 10:00 the day before."""
+    return series.shift(24).where(series.index.hour < 10, series.shift(48))
+
+
+def predictors(frame, y):
+    time, t = frame.index, frame["temperature"]
+    x = frame[["temperature", "dew_point"]].assign(day=time.day_of_year)
+    for span in (3, 12, 48):
+        x[f"smooth_{span}"] = t.ewm(halflife=span).mean()
+    x["hour"], x["weekday"] = time.hour, time.day_of_week
+    x["morning"] = y.where(time.hour == 9).groupby(time.date).transform("max").shift(24)
+    x["holiday"] = time.normalize().isin(HOLIDAYS).astype(float)
+    for name, series in {"load": y, "temperature": t, "holiday": x["holiday"]}.items():
+        x[f"{name}_latest"] = latest(series)
+        x[f"{name}_2"], x[f"{name}_7"] = series.shift(48), series.shift(168)
+    return x
+
+
+# %% tags=["hide-input"]
+def ridge(x, y, known):
+    curved = x.columns.str.contains("temperature|dew|smooth|^day")
+    splines = SplineTransformer(n_knots=6, extrapolation="linear").fit(x.loc[known, curved])
+    terms = [
+        splines.transform(x.loc[:, curved]),
+        pd.get_dummies(x["weekday"]),
+        3 * x.loc[:, ~curved].drop(columns=["hour", "weekday"]),  # so that the lags shrink less
+    ]
+    design, forecast = np.hstack(terms), np.empty(len(x))
+    for hour in range(24):
+        now = (x["hour"] == hour).to_numpy()
+        fit = RidgeCV(np.logspace(-3, 1, 9)).fit(design[now & known], y[now & known])
+        forecast[now] = fit.predict(design[now])
+    return forecast
+
+
+def rescaled(frame, y, known):
+    guess = np.log(MODELS["FWEp"]().fit(frame[known]).predict(frame))
+    news = by_day(latest(y - guess))
+    tries = [guess + news.ewm(halflife=d).mean().to_numpy().ravel() for d in (1, 2, 4, 8, 16, 32)]
+    return min(tries, key=lambda forecast: (forecast - y)[known].abs().mean())
 
 
 # %%
-def boosted(frame):
-    time, y = frame.index, np.log(frame["load"].mask(frame.index.normalize().isin(OUTAGES)))
-    x = frame[["temperature", "dew_point"]].assign(hour=time.hour, weekday=time.day_of_week)
-    x["day"], x["holiday"] = time.day_of_year, time.normalize().isin(HOLIDAYS)
-    for span in (3, 12, 48):
-        x[f"smooth_{span}"] = frame["temperature"].ewm(halflife=span).mean()
-    x["morning"] = y.where(time.hour == 9).groupby(time.date).transform("max").shift(24)
-    for name, series in {"load": y, "temperature": frame["temperature"]}.items():
-        x[f"{name}_latest"] = series.shift(24).where(time.hour < 10, series.shift(48))
-        x[f"{name}_2"], x[f"{name}_7"] = series.shift(48), series.shift(168)
-    model = LGBMRegressor(n_estimators=500, learning_rate=0.06, n_jobs=1, verbose=-1)
-    model.fit(x.loc[past.index], y[past.index])
-    return np.exp(model.predict(x.loc[errors.index]))
+def compete(frame):
+    """Every method's forecast, from one zone's data."""
+    known, y = frame.index.isin(past.index), np.log(frame["load"])
+    y = y.mask(frame.index.normalize().isin(OUTAGES)).groupby(frame.index.hour).ffill()
+    x = predictors(frame, y)
+    trees = LGBMRegressor(n_estimators=500, learning_rate=0.06, n_jobs=1, verbose=-1)
+    logs = {"last week": x["load_7"], "FWEp, rescaled": rescaled(frame, y, known)}
+    logs["LightGBM"] = trees.fit(x[known], y[known]).predict(x)
+    logs["ridge"] = ridge(x.bfill(), y, known)
+    found, after = np.exp(pd.DataFrame(logs)).loc[errors.index], frame.loc[errors.index]
+    blind = load.DayAhead(recent_load=False, **CALENDAR).fit(frame[known])
+    model = load.DayAhead(**CALENDAR).fit(frame[known])
+    found["DayAhead, no recent load"] = blind.predict(after)
+    found["DayAhead"] = model.predict(after)
+    model.refit = None
+    return found.assign(**{"DayAhead, frozen": model.predict(after)})
 
 
-HOLIDAYS = USFederalHolidayCalendar().holidays("2009", "2013", return_name=True)
-HOLIDAYS = HOLIDAYS.index[HOLIDAYS.str.contains("New Year|Memorial|^Indep|Labor|Thanks|Christmas")]
+# %% [markdown]
+# Each runs on observed weather, and again on the first of the 2.5 °F draws from
+# {ref}`above <load-noise>`.
 
 # %%
 informed = {}
 for zone in ZONES:
-    model = load.DayAhead().fit(train[zone])
-    informed["DayAhead", zone] = percent_errors(model.predict(test[zone]), test[zone])
-    model.refit = None
-    informed["DayAhead, frozen", zone] = percent_errors(model.predict(test[zone]), test[zone])
-    informed["LightGBM", zone] = percent_errors(boosted(data[zone]), test[zone])
-    informed["FWEp (no past load)", zone] = errors["FWEp", zone]
-informed = pd.DataFrame(informed)
+    informed["observed", "FWEp", zone] = errors["FWEp", zone]
+    informed["noisy", "FWEp", zone] = noisy[2.5, "FWEp", 0, zone]
+    for weather, frame in {"observed": data[zone], "noisy": blurred(zone, 2.5, 0)}.items():
+        for name, forecast in compete(frame["2009-03":"2012-03"]).items():
+            informed[weather, name, zone] = percent_errors(forecast, test[zone])
+informed = pd.DataFrame(informed).sort_index(axis=1)
 
 # %% tags=["nbval-ignore-output"]
-table = informed.mean().unstack(sort=False)[ZONES]
-table["mean"] = table.mean(axis=1)
-lead = paired((informed["LightGBM"] - informed["DayAhead, frozen"]).mean(axis=1))
-assert table.loc["DayAhead", "mean"] <= 1.8
-assert lead["lead"] > lead["±"]
-keep(day_ahead=table.loc["DayAhead", "mean"], lightgbm=table.loc["LightGBM", "mean"])
-table.round(2)
+table = informed.mean().groupby(level=[1, 0]).mean().unstack().sort_values("observed")
+shown = {}
+for weather in ("observed", "noisy"):
+    behind = {name: informed[weather, name] - informed[weather, "DayAhead"] for name in table.index}
+    shown[f"{weather} weather", "MAPE (%)"] = table[weather].round(2)
+    shown[f"{weather} weather", "DayAhead's lead"] = pd.Series(behind).drop("DayAhead").map(quoted)
+pd.DataFrame(shown).loc[table.index].fillna("")
+
+
+# %% tags=["remove-cell", "nbval-ignore-output"]
+def step(worse, better, weather="observed"):
+    return informed[weather, worse] - informed[weather, better]
+
+
+BLIND, FROZEN = "DayAhead, no recent load", "DayAhead, frozen"
+others = ["last week", "FWEp", "FWEp, rescaled", "LightGBM", "ridge", BLIND]
+assert table.loc["DayAhead", "observed"] <= 1.8
+for weather in ("observed", "noisy"):
+    assert all(sign(step(name, FROZEN, weather), lags=28) == 1 for name in others)
+    assert table.loc[others, weather].idxmin() == "ridge"
+assert sign(step(FROZEN, "DayAhead")) == 0
+assert abs(table.loc["DayAhead", "noisy"] - table.loc[BLIND, "observed"]) < 0.1
+if AS_PAPER:
+    assert sign(step("FWEp", BLIND) - step(BLIND, "DayAhead")) == 1
+    assert (
+        0.7 < paired(step("FWEp", BLIND))["lead"] / paired(step("FWEp", "DayAhead"))["lead"] < 0.8
+    )
+keys = ["last_week", None, "rescaled", "lightgbm", "ridge", "no_recent", "day_ahead"]
+for key, name in zip(keys, [*others, "DayAhead"], strict=True):
+    if key:
+        keep(**{key: table.loc[name, "observed"], f"noisy_{key}": table.loc[name, "noisy"]})
+keep(model_gain=quoted(step("FWEp", BLIND)), recent_gain=quoted(step(BLIND, "DayAhead")))
+keep(ridge_lead=quoted(step("ridge", "DayAhead")))
+keep(noisy_ridge_lead=quoted(step("ridge", "DayAhead", "noisy")))
 
 # %% [markdown]
-# The mean MAPE falls to {glue:text}`load_day_ahead:.2f` %, against
-# {glue:text}`load_lightgbm:.2f` % for LightGBM, which we did not tune. Even frozen, its lead passes
-# the paired test. The FWEp row is not like for like, since it reads no past load.
+# These are means over the eight zones, with leads in points of MAPE.
+#
+# - **Most of the gain is the model.** On observed weather FWEp scores
+#   {glue:text}`load_fwep:.2f` %, and `DayAhead` with no recent load
+#   {glue:text}`load_no_recent:.2f` %: a gain of {glue:text}`load_model_gain` points.
+# - **Recent load gives the last quarter,** {glue:text}`load_recent_gain` points, to reach
+#   {glue:text}`load_day_ahead:.2f` %. Whether refitting helps within a year is inconclusive.
+# - **The fair baseline is the ridge regression,** the best of the rivals at
+#   {glue:text}`load_ridge:.2f` %. `DayAhead` leads it by {glue:text}`load_ridge_lead` points, and
+#   leads every rival even when frozen.
+# - **Noisy weather costs about as much as recent load gains.** With 2.5 °F of noise,
+#   `DayAhead` scores {glue:text}`load_noisy_day_ahead:.2f` % and the ridge
+#   {glue:text}`load_noisy_ridge:.2f` %, a lead of {glue:text}`load_noisy_ridge_lead`. Our noise
+#   also blurs the past days' weather, which an operator would know.
 #
 # ### Scenarios from honest errors
 #
@@ -955,15 +1212,28 @@ table.round(2)
 # training, then its real ones as they come in. It scales them to the size expected on such a day,
 # takes $n$ evenly spaced quantiles for each hour, and joins the hours in the rank order of $n$ past
 # days.
+#
+# A better forecast alone would improve the scores, so the plain rules now get `DayAhead`'s forecast
+# and its cross-validated errors.
 
 # %%
-day_ahead = load.DayAhead().fit(train[SYSTEM])
-assessed["DayAhead, n = 27"] = assess(day_ahead, 27)
+day_ahead = load.DayAhead(**CALENDAR).fit(train[SYSTEM])
+rule = partial(plain, by_day(day_ahead.predict(test[SYSTEM])), np.exp(day_ahead.errors_), 27)
+assessed["DayAhead's forecast, random days"] = assess(rule())
+assessed["DayAhead's forecast, k-means"] = assess(rule(cluster=True))
+assessed["DayAhead, n = 27"] = assess(partial(day_ahead.scenarios, test[SYSTEM], n=27))
 scores = score_table(assessed)
-assert 87 <= scores.loc["DayAhead, n = 27", "coverage (%)"] <= 93
-assert (scores.loc["DayAhead, n = 27"] < scores.loc["FWEp, n = 27"]).iloc[1:].all()
-keep(day_ahead_coverage=scores.iloc[-1, 0])
-scores.iloc[2:].round().astype(int)
+scores.loc[["FWEp, n = 27", *scores.index[-3:]]].round().astype(int)
+
+# %% tags=["remove-cell"]
+random_days, centres, own = scores.index[-3:]
+assert 87 <= scores.loc[own, "coverage (%)"] <= 93
+assert all(sign(gain("FWEp, n = 27", own, score)) == 1 for score in ("CRPS", "energy"))
+for name in (random_days, centres):
+    assert all(sign(gain(name, own, score)) == 1 for score in ("CRPS", "energy"))
+    assert gain(name, own).mean() < gain("FWEp, n = 27", own).mean() / 20
+keep(day_ahead_coverage=scores.iloc[-1, 0], plain_coverage=scores.loc[random_days, "coverage (%)"])
+keep(own_lead=quoted(gain(random_days, own), 1), own_kmeans_lead=quoted(gain(centres, own), 1))
 
 # %% tags=["hide-input"] mystnb={"figure": {"caption": "DayAhead's 27 paths on the same three days.", "name": "fig-day-ahead-fans"}, "image": {"alt": "Fans of paths that follow the actual load closely."}}
 fans(day_ahead, "DayAhead", 27)
@@ -974,8 +1244,11 @@ rank_histograms(["FWEp, n = 27", "DayAhead, n = 27"])
 plt.show()
 
 # %% [markdown]
-# The 90 % band now covers {glue:text}`load_day_ahead_coverage:.0f` % of the hours, and both scores
-# are better than the paper's procedure gives.
+# For the system, on observed weather, the 90 % band now covers
+# {glue:text}`load_day_ahead_coverage:.0f` % of the hours. Nearly all the gain in the scores comes
+# from the forecast and its honest errors: random days already cover
+# {glue:text}`load_plain_coverage:.0f` %. Scaling and quantiles lower the CRPS by only
+# {glue:text}`load_own_lead` MW more, or {glue:text}`load_own_kmeans_lead` MW against k-means.
 #
 # ### Does it last?
 #
@@ -984,20 +1257,21 @@ plt.show()
 
 # %%
 onward, later = kept[SYSTEM].loc["2011-04":], slice("2012-04", None)
-lasting = {}
-for name, model in {"DayAhead": day_ahead, "FWEp (no past load)": paper_model}.items():
-    hourly = percent_errors(model.predict(onward), onward)
-    lasting[name] = {
-        "test year": hourly[:"2012-03"].mean(),
-        "April to December 2012": hourly[later].mean(),
-    }
-lasting = pd.DataFrame(lasting).T
-assert lasting.loc["DayAhead"].max() < 1.5
-lasting.round(2)
+blind = load.DayAhead(recent_load=False, **CALENDAR).fit(train[SYSTEM])
+models = {"DayAhead": day_ahead, "DayAhead, no recent load": blind, "FWEp": paper_model}
+hourly = pd.DataFrame(
+    {name: percent_errors(m.predict(onward), onward) for name, m in models.items()}
+)
+lasting = {"test year": hourly[:"2012-03"].mean(), "April to December 2012": hourly[later].mean()}
+pd.DataFrame(lasting).round(2)
+
+# %% tags=["remove-cell"]
+assert pd.DataFrame(lasting).loc["DayAhead"].max() < 1.5
+assert all(sign(hourly[later].diff(axis=1).iloc[:, k]) == 1 for k in (1, 2))
 
 # %% [markdown]
-# These are MAPEs for the whole system, where the zones' errors partly cancel. Remember that all of
-# them rest on observed weather.
+# The order holds, and both gaps pass the paired test. These are MAPEs for the whole system, where
+# the zones' errors partly cancel, and they rest on observed weather.
 #
 # ## Exercises
 #
@@ -1043,21 +1317,23 @@ for name in ("FWEp", "WEp"):
 fold = (past.index - past.index[0]).days // 7 % 4
 validated = {}
 for count in (1, 2, 3, 5):
-    fits = [load.FWEp(segments=count).fit(past[fold != k]) for k in range(4)]
-    forecast = pd.concat([fit.predict(past[fold == k]) for k, fit in enumerate(fits)])
+    fits = [load.FWEp(segments=count, **CALENDAR).fit(past[fold != k]) for k in range(4)]
+    # The coldest day, when held out, is rightly flagged as outside the training range.
+    with warnings.catch_warnings(action="ignore", category=load.ForecastWarning):
+        forecast = pd.concat([fit.predict(past[fold == k]) for k, fit in enumerate(fits)])
     validated[count] = percent_errors(forecast, past).mean()
 assert not AS_PAPER or validated[1] - validated[3] > 3 * abs(validated[3] - validated[5])
 pd.Series(validated).rename_axis("segments").round(2).to_frame("MAPE (%)").T
 
 # %% [markdown]
-# Three are much better than one, and going on to five changes little.
+# In CT three are much better than one, and going on to five changes little.
 # ```{solution-end}
 # ```
 #
 # ```{exercise}
 # :label: ex-load-intervals
-# Steps 5 and 6 did almost nothing with one interval. Use three, for 81 paths. How much of the
-# missing coverage comes back?
+# With one interval, steps 5 and 6 add no spread. Use three, for 81 paths. How much of the missing
+# coverage comes back?
 # ```
 #
 # ```{solution-start} ex-load-intervals

@@ -1,4 +1,9 @@
-"""The six steps of section 3.6.2, from a segment's errors to weighted load paths."""
+"""The six steps of section 3.6.2, from a segment's errors to weighted load paths.
+
+One departure: (3.37) takes the residuals from the blended curve (3.36), with the same category at
+both ends. Here a path may change category, and few days share any one pair. So each category's
+residuals are taken from its own curve, and the blend comes last. The two agree at partition hours.
+"""
 
 from __future__ import annotations
 
@@ -99,7 +104,7 @@ def _category_curves(
     # A small category keeps the segment's weather splines, and moves only the base.
     if len(days) >= DAYS_PER_COEFFICIENT * (1 + days.weather.shape[2]):
         curve = fitter(days.weather, days.load)
-    left = days.load - curve(days.weather)  # (3.37)
+    left = days.load - curve(days.weather)  # (3.37), but unblended
     # (3.38); a category has few days, so its densities get few pieces.
     shifts = np.column_stack([_slices(hour, intervals, pieces=3)[1] for hour in left.T])
     return Curve(curve.base + shifts, curve.slopes)

@@ -5,7 +5,7 @@ from __future__ import annotations
 import csv
 import re
 import warnings
-from collections.abc import Hashable, Sequence
+from collections.abc import Hashable, Iterable, Sequence
 from datetime import date, datetime
 from os import PathLike
 from pathlib import Path
@@ -16,7 +16,7 @@ import pandas as pd
 
 from scenlib._atomic import replacing
 from scenlib.files import _layouts as layouts
-from scenlib.files._tables import MAX_BYTES, FileWarning, Table, key, read_tables
+from scenlib.files._tables import MAX_BYTES, FileWarning, read_tables
 from scenlib.scenarios import SUM_TOLERANCE, Floats, ScenarioSet, require_set, variable_names
 
 
@@ -24,11 +24,15 @@ def read_scenarios(
     path: str | PathLike[str],
     *,
     layout: Literal["rows", "columns", "long"] | None = None,
-    sheet: str | None = None,
-    header: bool | None = None,
+    scenario: str | Sequence[str] | None = None,
+    time: str | Sequence[str] | None = None,
+    variable: str | Sequence[str] | None = None,
+    sheet: str | Sequence[str] | None = None,
+    header: bool | Literal[2] | None = None,
     index: bool | None = None,
     probability: str | Literal[False] | None = None,
     ignore: Sequence[str] = (),
+    keep: Sequence[str] = (),
     normalise: bool = False,
     decimal: str | None = None,
     encoding: str | None = None,
@@ -36,22 +40,28 @@ def read_scenarios(
     """Read scenarios from a text file or a workbook of up to 500 MB.
 
     Options are needed only where a file is ambiguous, and the error then names the one to pass.
-    Anything skipped or assumed is reported in a `FileWarning`.
+    Anything skipped or assumed is reported in a `FileWarning`, and the set's `source` says how
+    it was read. An option may name a column or row by its place, as "column 3" or "row 1".
 
     Parameters
     ----------
     layout
-        "rows": a row is a scenario. "columns": a column is a scenario. "long": a row is one
-        scenario at one time, with a column for each variable.
+        "rows": a row is a scenario. "columns": a column is a scenario. "long": a column is a
+        variable, and a row is one scenario at one time.
+    scenario, time, variable
+        The heading of the column, or header row, that holds these labels. Several are joined,
+        as in ``time=["day", "slot"]``. A site counts as a variable.
     sheet
-        The workbook's sheet.
+        The workbook's sheet, or a list of sheets that each hold a variable.
     header, index
         Whether a wide table's first row, and its first column, hold labels rather than data.
+        ``header=2`` says that two rows do.
     probability
         The heading of the probabilities, if it is not "probability" or "weight". False says
         that there are none.
-    ignore
-        Headings of columns to leave out.
+    ignore, keep
+        Labels of columns or rows to leave out, and of those to read as data with no question.
+        A ``*`` stands for any text.
     normalise
         Divide the weights by their sum, whatever it is.
     decimal, encoding
@@ -59,29 +69,34 @@ def read_scenarios(
     """
     if layout not in (None, "rows", "columns", "long"):
         raise ValueError(f"layout must be 'rows', 'columns' or 'long', not {layout!r}.")
+    if header not in (None, False, True, 2):
+        raise ValueError(f"header must be True, False or 2, not {header!r}.")
+    roles = {"scenario": _names(scenario), "time": _names(time), "variable": _names(variable)}
     options = layouts.Options(
-        layout, header, index, probability, [ignore] if isinstance(ignore, str) else ignore, decimal
+        layout, header, index, probability, roles, _names(ignore), _names(keep), decimal
     )
-    table = _choose_sheet(read_tables(path, encoding), sheet)
+    tables = read_tables(path, encoding)
     notes: list[str] = []
-    found = layouts.extract(table, options, notes)
-    labels = [*(found.names or ()), *(found.times or ()), *(found.variables or ())]
-    foreign = [label for label in labels if not label.isascii()]
-    if table.guessed_encoding and foreign:
+    found, source = layouts.extract(tables, _names(sheet), options, notes)
+    if probability and found.weights is None:
+        raise ValueError(f"{source} has no row or column {probability!r}.")
+    foreign = [x for labels in found.labels.values() for x in labels or () if not x.isascii()]
+    if foreign and "" in tables and (guess := tables[""].guessed_encoding):
         notes.append(
-            f"took the text to be {table.guessed_encoding}, which gives {foreign[0]!r}; pass "
-            "encoding= if that is wrong"
+            f"took the text to be {guess}, which gives {foreign[0]!r}; pass encoding= if that is "
+            "wrong"
         )
-    weights = _probabilities(table, found.weights, normalise, notes)
+    equal = ", equal probabilities" if found.weights is None else ""
     scenarios = ScenarioSet(
         found.values,
-        weights,
-        names=_labels(found.names),
-        times=_labels(found.times),
-        variables=_labels(found.variables),
+        _probabilities(source, found.weights, normalise, notes),
+        names=_labels(found.labels["scenario"]),
+        times=_labels(found.labels["time"]),
+        variables=_labels(found.labels["variable"]),
+        source=f"Read from {source} as {found.origin}{equal}.",
     )
     if notes:
-        warnings.warn(f"{table.source}: {'; '.join(notes)}.", FileWarning, stacklevel=2)
+        warnings.warn(f"{source}: {'; '.join(notes)}.", FileWarning, stacklevel=2)
     return scenarios
 
 
@@ -114,22 +129,15 @@ def write_scenarios(scenarios: ScenarioSet, path: str | PathLike[str]) -> None:
                 )
 
 
-def _choose_sheet(tables: dict[str, Table], sheet: str | None) -> Table:
-    if sheet is None:
-        numeric = [name for name, table in tables.items() if layouts.holds_numbers(table)]
-        if len(numeric) > 1:
-            raise ValueError(f"Several sheets hold numbers. Pass sheet= with one of {numeric}.")
-        return tables[(numeric or list(tables))[0]]
-    if "" in tables:
-        raise ValueError(f"{tables[''].source} is a text file, and has no sheet {sheet!r}.")
-    for name in (sheet, *(name for name in tables if key(name) == key(str(sheet)))):
-        if name in tables:
-            return tables[name]
-    raise ValueError(f"No sheet {sheet!r} holds anything; choose from {list(tables)}.")
+def _names(given: object) -> list[str]:
+    """An option's one name, or several, as text."""
+    if isinstance(given, Iterable) and not isinstance(given, str):
+        return [str(name) for name in given]
+    return [] if given is None else [str(given)]
 
 
 def _probabilities(
-    table: Table, weights: Floats | None, normalise: bool, notes: list[str]
+    source: str, weights: Floats | None, normalise: bool, notes: list[str]
 ) -> Floats | None:
     if weights is None:
         return None
@@ -142,7 +150,7 @@ def _probabilities(
         notes.append("the probabilities sum to 100, so they were read as percentages")
         return weights / total
     raise ValueError(
-        f"{table.source}: the probabilities sum to {total:.8g}, not 1. Look for a missing "
+        f"{source}: the probabilities sum to {total:.8g}, not 1. Look for a missing "
         "scenario, or pass normalise=True if they are rounded or relative weights."
     )
 

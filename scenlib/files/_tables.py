@@ -26,6 +26,8 @@ SEPARATORS = (";", "\t", "|", ",")  # the comma loses a tie, since it may be a d
 MISSING = {"", "-", "--", "–", "—", "?", "na", "n/a", "nan", "null", "none", "missing"}
 SPREADSHEET_ERROR = re.compile(r"#[A-Z/0]+[!?]?")
 TOTALS = {"total", "totals", "grandtotal", "sum"}
+COMMENT = re.compile(r"#|//|[%!]( |$)")
+SAVED_HEADINGS = re.compile(r"scenario(_index)?,time(_index)?,probability,")  # as to_csv writes
 _NUMBER = {
     mark: re.compile(
         rf"[+-]?(?:(?:[1-9]\d{{0,2}}(?:[{group} '’]\d{{3}})+|\d+)(?:[{mark}]\d*)?|[{mark}]\d+)"
@@ -168,7 +170,8 @@ def _cell_text(cell: Any) -> str:
 def _read_text(file: Path, data: bytes, encoding: str | None) -> Table:
     text, guessed = _decode(file, data, encoding)
     stream = io.StringIO(text, newline="")
-    sample = list(islice((line for line in stream if line.strip()), 200))
+    sample = list(islice((line for line in stream if line.strip()), 1000))
+    sample = ([line for line in sample if not COMMENT.match(line)] or sample)[:200]
     declared = re.fullmatch(r'"?sep=(.)"?\s*', sample[0], re.IGNORECASE) if sample else None
     separator = declared[1] if declared else _separator(sample)
     stream.seek(0)
@@ -230,6 +233,8 @@ def _refuse_damaged(file: Path, data: bytes, marked: str, error: Exception) -> N
 
 def _separator(sample: list[str]) -> str:
     """The separator that splits the most lines into one same number of fields."""
+    if sample and SAVED_HEADINGS.match(sample[0]):  # its labels may all hold another separator
+        return ","
 
     def agreement(separator: str) -> int:
         try:

@@ -1,5 +1,6 @@
 import csv
 from datetime import date
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -7,6 +8,7 @@ import pytest
 
 from scenlib import ScenarioSet, read_scenarios
 from scenlib.files import FileWarning
+from tests.files.scenario_text import read_text
 
 pytestmark = pytest.mark.filterwarnings("error")
 VALUES = [[5.5, 7, 6], [9, 8, 4]]
@@ -30,11 +32,7 @@ AWKWARD = [
 
 @pytest.fixture
 def read(tmp_path):
-    def read(text, **options):
-        (tmp_path / "s.csv").write_text(text.replace("/ ", "\n"), encoding="utf-8")
-        return read_scenarios(tmp_path / "s.csv", **options)
-
-    return read
+    return partial(read_text, tmp_path)
 
 
 @pytest.mark.parametrize(
@@ -136,8 +134,8 @@ def test_workbook(tmp_path):
     with pd.ExcelWriter(tmp_path / "s.xlsx") as book:
         frame.to_excel(book, sheet_name="Wind", startrow=2, startcol=1)
         (2 * frame).to_excel(book, sheet_name="Load")
-    with pytest.raises(ValueError, match=r"sheet=.*Wind.*Load"):
-        read_scenarios(tmp_path / "s.xlsx")
+    with pytest.warns(FileWarning, match=r"sheet=.*Wind.*Load"):
+        assert read_scenarios(tmp_path / "s.xlsx").variables == ("Wind", "Load")
     found = read_scenarios(tmp_path / "s.xlsx", sheet="wind")
     assert found.values[:, :, 0].tolist() == VALUES
     assert found.times == tuple(hours)
@@ -149,13 +147,17 @@ def test_a_guessed_code_page_is_reported(tmp_path):
         assert read_scenarios(tmp_path / "s.csv").names == ("Kälte", "mild")
 
 
-@pytest.mark.parametrize("seed", range(60))
+@pytest.mark.parametrize("seed", range(150))
 def test_round_trip_is_exact(tmp_path, seed):
     random = np.random.default_rng(seed)
     shape = random.integers(1, 5, 3)
     pools = [
         AWKWARD,
         ["scenario", "time", "probability", "value", "id", "mean", "h1", "a;b", "weight"],
+        ["a;b", "c;d", "e;f", "g;h"],
+        ["s1", "s2", "mean", "END", "# x", "hours", "T", "variable"],
+        ["\u00e9", "e\u0301", "a b", "a\u00a0b"],
+        ["00:00", "02:00", "01:00", "MW"],
         [0, 1, 2, -3, 2.5],
         list(pd.date_range("2024-03-31", periods=4, freq="h", tz="Europe/Paris")),
         [date(2024, 1, day) for day in range(1, 5)],
@@ -201,3 +203,13 @@ def test_a_failed_write_keeps_the_old_file(tmp_path, monkeypatch):
     with pytest.raises(ValueError, match="would pass"):
         ScenarioSet(np.ones((50, 5))).to_csv(tmp_path / "s.csv")
     assert [path.read_text() for path in tmp_path.iterdir()] == ["old"]
+
+
+def test_saved_labels_that_all_hold_another_separator(tmp_path):
+    ScenarioSet([[1], [2]], names=["a;b", "c;d"], variables=["x;y"]).to_csv(tmp_path / "s.csv")
+    assert read_scenarios(tmp_path / "s.csv").names == ("a;b", "c;d")
+
+
+def test_a_saved_row_that_looks_like_headings(tmp_path):
+    ScenarioSet([[1, 2]], [1], names=["hours"], times=["end", "x"]).to_csv(tmp_path / "s.csv")
+    assert read_scenarios(tmp_path / "s.csv").values.ravel().tolist() == [1, 2]

@@ -1,0 +1,141 @@
+"""A table's header: no row, one, or two that label each column by a pair."""
+
+from __future__ import annotations
+
+import re
+from collections import Counter
+from dataclasses import dataclass
+
+from scenlib.files._layouts import _words as words
+from scenlib.files._layouts._options import Level, Options, find
+from scenlib.files._layouts._words import INDEX, PROBABILITY, SCENARIO, TIME, counts, has_role
+from scenlib.files._tables import SAVED_HEADINGS, Table, is_number, key
+
+UNIT = re.compile(r"^[\[(].*[\])]$|[$€£°%]|\w/\w|^([kmgt]wh?|p\.?u\.?|units?|kg|usd|eur)$", re.I)
+
+
+@dataclass(frozen=True)
+class Head:
+    rows: range
+    end: int  # the first row below it and any titles
+    headings: list[str]  # one for each column
+    levels: list[Level]
+
+    @property
+    def places(self) -> list[str]:
+        return [f"column {j + 1}" for j in range(len(self.headings))]
+
+
+def find_head(table: Table, options: Options) -> Head:
+    if options.header in (None, 1) and is_saved(table.rows[0]):
+        return _head(table, 0)
+    for i in range(min(len(table.rows) - 2, 20) if options.header != 0 else 0):
+        if head := _two_rows(table, i, forced=options.header == 2):
+            return head
+        filled = [cell for cell in table.rows[i] if cell]
+        if len(filled) > 2 and any(map(is_number, filled)):
+            break
+    if options.header == 2:
+        raise ValueError(f"{table.source} has no two rows that give each column a pair of labels.")
+    return _one_row(table, options)
+
+
+def _one_row(table: Table, options: Options) -> Head:
+    rows = table.rows
+    extents = [extent(row) for row in rows[:200]]
+    numbers = [sum(map(is_number, row)) for row in rows[:200]]
+    usual = Counter(x for x, count in zip(extents, numbers, strict=True) if count).most_common(1)
+    if not usual:
+        raise ValueError(f"{table.source} holds no numbers near its top, so no scenarios.")
+    width = max(usual[0][0], extents[-1] if numbers[-1] else 0)
+
+    def is_title(i: int) -> bool:
+        filled = [cell for cell in rows[i] if cell]
+        return extents[i] < width and len(filled) <= 2 and not is_number(filled[0])
+
+    numeric = next(i for i in range(len(extents)) if numbers[i] and not is_title(i))
+    leading = [i for i in range(numeric + 1) if not is_title(i)]
+    headings = [
+        i for i in leading if is_header(rows[i]) or find(options.named, rows[i])
+    ] or leading[:-1]
+    if options.header and not headings:
+        headings = [numeric]
+    if options.header == 0 or not headings:
+        first = next(i for i, count in enumerate(numbers) if count)
+        if options.header is None and counts(rows[first]):
+            raise ValueError(
+                f"{table.place(first)} counts up in steps, so it may be labels or data. Pass "
+                "header=True or header=False."
+            )
+        return Head(range(0), first, [""] * len(rows[0]), [])
+    return _head(table, max(headings, key=lambda i: len(set(rows[i]) - {""})))
+
+
+def _head(table: Table, i: int) -> Head:
+    row = table.rows[i]
+    return Head(range(i, i + 1), i + 1, row, [Level("", f"row {table.lines[i]}", row)])
+
+
+def _two_rows(table: Table, i: int, forced: bool) -> Head | None:
+    upper, lower, third = table.rows[i : i + 3]
+    # The pairs start at the first label that is used twice.
+    uses = Counter(upper), Counter(lower)
+    both = [j for j in range(len(upper)) if upper[j] and lower[j]]
+    start = next((j for j in both if uses[0][upper[j]] > 1 or uses[1][lower[j]] > 1), 1)
+    spread = list(upper)
+    for j in range(start + 1, len(upper)):  # a merged cell has its text in its first column
+        spread[j] = upper[j] or (spread[j - 1] if lower[j] else "")
+    pairs = [(a, b) for a, b in zip(spread[start:], lower[start:], strict=True) if a and b]
+    above, below = {a for a, _ in pairs}, {b for _, b in pairs}
+    if not 0 < len(pairs) == len(set(pairs)):
+        return None
+
+    worded = not any(map(is_number, below))
+    # pandas gives the names of the index a row of their own.
+    empty = not any(third[start : start + 1]) and not any(map(is_number, third))
+    indexed = empty and (worded or is_header(third) or not lower[0])
+    crossed = len(above) * len(below) == len(pairs) or worded
+    grid = crossed and max(len(above), len(below)) < len(pairs)
+    single = len(below) == 1 < len(above) and worded and not lower[0] and not is_units(lower)
+    labelled = not all(map(is_number, above)) or _is_label(upper[0])
+    if not (forced or indexed or (labelled and (grid or single))):
+        return None
+
+    headings = [b or a for a, b in zip(upper, lower, strict=True)]
+    names = [upper[0] if start and lower[0] else "", ""]
+    if indexed:
+        names[1], headings[:start] = lower[0], third[:start]
+    elif names[0] and not any(has_role(names[0], role) for role in (SCENARIO, TIME)):
+        # With both corners filled, the lower names its row if the row's labels suit it.
+        timed = has_role(lower[0], TIME) and all(words.vouched([*below], "time"))
+        if timed or (has_role(lower[0], SCENARIO) and not words.are_times([*below])):
+            names[1], headings[0] = lower[0], ""
+    levels = [Level(names[k], f"row {table.lines[i + k]}", (spread, lower)[k]) for k in (0, 1)]
+    return Head(range(i, i + 2 + indexed), i + 2 + indexed, headings, levels)
+
+
+def is_saved(row: list[str]) -> bool:
+    """Are these the headings that `to_csv` writes? Its labels are never questioned."""
+    return bool(SAVED_HEADINGS.match(",".join(row[:4])))
+
+
+def extent(row: list[str]) -> int:
+    return max(j for j, cell in enumerate(row) if cell)
+
+
+def _is_label(heading: str) -> bool:
+    return any(has_role(heading, role) for role in (SCENARIO, TIME, INDEX))
+
+
+def is_header(row: list[str]) -> bool:
+    """Does the row name a role, or leave its corner empty above counted columns?"""
+    if any(key(cell) and not is_number(cell) and _is_label(cell) for cell in row):
+        return True
+    labels = [cell for cell in row if not PROBABILITY.fullmatch(key(cell))]
+    if len(labels) < len(row) and not PROBABILITY.fullmatch(key(row[0])):
+        return True
+    return row[0] in ("", "#") and counts(labels[1:], least=2)
+
+
+def is_units(row: list[str]) -> bool:
+    return set(row) <= {"", "-"} or (any(map(UNIT.search, row)) and not any(map(is_number, row)))

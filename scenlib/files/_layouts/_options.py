@@ -1,0 +1,67 @@
+"""The caller's answers, and how a name in one of them finds its rows or columns."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from fnmatch import fnmatchcase
+from typing import Literal
+
+from scenlib.files._layouts._words import PROBABILITY, ROLES, has_role, normal
+from scenlib.files._tables import key
+
+
+@dataclass(frozen=True)
+class Level:
+    """A header row, which labels the columns, or a column that labels the rows."""
+
+    heading: str
+    place: str
+    cells: list[str]
+
+
+@dataclass(frozen=True)
+class Options:
+    layout: str | None
+    header: int | None
+    index: bool | None
+    probability: str | Literal[False] | None
+    roles: dict[str, list[str]]  # the headings given for "scenario", "time" and "variable"
+    ignore: list[str]
+    keep: list[str]
+    decimal: str | None
+    one_sheet: bool = True  # among several, a sheet need not hold all that is named
+
+    @property
+    def named(self) -> list[str]:
+        return [name for names in self.roles.values() for name in names]
+
+    def gives(self, level: Level, role: str) -> bool:
+        """Does an option, or else its own heading, give the level this role?"""
+        if self.roles[role]:
+            return bool(find(self.roles[role], [level.heading], [level.place]))
+        return has_role(level.heading, ROLES[role])
+
+    def probabilities(self, labels: Sequence[str], places: Sequence[str]) -> list[int]:
+        if self.probability is None:
+            return [i for i, label in enumerate(labels) if has_role(label, PROBABILITY)]
+        return find([self.probability], labels, places) if self.probability else []
+
+
+def find(names: Sequence[str], labels: Sequence[str], places: Sequence[str] = ()) -> list[int]:
+    """The positions that the names pick: by label, by place ('column 3'), loosely, or with *."""
+    found: set[int] = set()
+    for name in map(normal, names):
+        bare = key(name)
+        found.update(
+            [i for i, label in enumerate(labels) if normal(label) == name]
+            or [i for i, place in enumerate(places) if place == name]
+            or [
+                i
+                for i, label in enumerate(labels)
+                if (
+                    fnmatchcase(normal(label), name) if "*" in name else bare and key(label) == bare
+                )
+            ]
+        )
+    return sorted(found)

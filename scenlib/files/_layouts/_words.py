@@ -1,0 +1,141 @@
+"""What a heading or a label says of itself.
+
+Words serve to accept a label. One that is not listed here is questioned, whatever its spelling.
+"""
+
+from __future__ import annotations
+
+import re
+import unicodedata
+from collections.abc import Sequence
+
+import numpy as np
+
+from scenlib.files._tables import TOTALS, is_missing, is_number, key
+from scenlib.scenarios import Integers
+
+# Saved files guard the headings that these five match, and no others, so they must not grow.
+_SCENARIO = "scenarios?|scen|szenario|escenario|path|sample|member|case|run|draw|reali[sz]ation"
+_TIME = "time|timestamp|datetime|date|hours?|hr|period|step|timestep|year|month|week|day|stage|t"
+_SUFFIX = "(id|name|index|no|nr|number|ending|beginning)?"
+SCENARIO = re.compile(rf"({_SCENARIO}){_SUFFIX}")
+TIME = re.compile(rf"({_TIME}|snapshot){_SUFFIX}")
+NUMBERED_TIME = re.compile(rf"({_TIME}|h|he|y)\d+")
+PROBABILITY = re.compile(r"(scenario)?(probability|probabilities|prob|weights?)|p|pr|likelihood")
+INDEX = re.compile(r"|id|index|idx|no|nr|name|label|row|unnamed0")
+
+ROLES = {"scenario": SCENARIO, "time": TIME, "variable": re.compile("variable")}
+NUMBERED_SCENARIO = re.compile(rf"({_SCENARIO}|s|sc|sim)\d+|scenario\w+")
+DATE_OR_CLOCK = re.compile(r"\d{1,4}[-/.]\w{1,3}[-/.]\d{2,4}\b|\d{1,2}:\d\d|\d{4}-\d\d$")
+AVERAGES = TOTALS | {"mean", "average", "avg", "expected", "expectedvalue"}
+SUMMARY = re.compile(rf"\b({'|'.join(AVERAGES)}|median|std|sd|min|max|[pq] \d\d)\b")
+_SEASON = "winter|spring|summer|autumn|fall"
+OUTLOOK = re.compile(
+    r"\b(low|mid|medium|high|base|baseline|central|ref|reference|nominal|normal|average|expected"
+    r"|control|best|worst|good|bad|optimistic|pessimistic|dry|wet|cold|mild|warm|hot|calm|windy"
+    rf"|{_SEASON})\b"
+)
+_CALENDAR = re.compile(
+    r"\b(jan|feb|mar|apr|may|jun|jul|aug|sept?|oct|nov|dec|mon|tue|wed|thu|fri|sat|sun|[ap]m)"
+    r"(r?uary|ch|il|e|y|ust|t?ember|ober|\w{0,3}day)?\b"
+)
+_COUNTED = {
+    "scenario": re.compile(
+        rf"\b({_SCENARIO}|simulation|ensemble|trace)\b|\b(s|sc|sim|ens|year|day|[mwxvyω]) #"
+    ),
+    "time": re.compile(
+        rf"\b({_TIME}|snapshot|slot|interval|he|fy|[hydwmqp]) #|^# (h|min)$|{_SEASON}"
+    ),
+}
+
+
+def has_role(heading: str, role: re.Pattern[str]) -> bool:
+    return heading[:1] != "'" and bool(role.fullmatch(key(heading)))
+
+
+def is_special(text: str) -> bool:
+    """Would the reader take this label for a total, or for a missing value?"""
+    return key(text) in TOTALS or is_missing(text)
+
+
+def is_reserved(text: str) -> bool:
+    """Would the reader take this heading for anything but a variable's own name?"""
+    roles = (SCENARIO, TIME, PROBABILITY, INDEX, NUMBERED_TIME, re.compile(r"value\d*"))
+    return text[:1].isalpha() and any(has_role(text, role) for role in roles)
+
+
+def normal(text: str) -> str:
+    """One spelling for all those that look alike on a screen."""
+    return " ".join(re.sub("[\u200b\ufeff\xad]", "", unicodedata.normalize("NFKC", text)).split())
+
+
+def words(label: str) -> str:
+    """The label's words and numbers, apart and in lower case: 'HighWind_2' is 'high wind 2'."""
+    spaced = re.sub("(?<=[a-z])(?=[A-Z])", " ", normal(label)).replace("é", "e")
+    return " ".join(re.findall(r"[^\W\d_]+|\d+(?:[.,]\d+)?|%", spaced.casefold()))
+
+
+def families(labels: Sequence[str], role: str) -> list[tuple[bool, str]]:
+    """For each label, whether it is how people count this role, and the pattern that it follows.
+
+    's1' and 's2' share a pattern, as do all dates. A plain word has the pattern "".
+    """
+    letters = [ord(label.casefold()[0]) for label in labels if len(label) == 1 and label.isalpha()]
+    lettered = len(letters) > 1 and (np.diff(letters) == 1).all()
+    found = []
+    for label in labels:
+        shape = re.sub(r"\d[\d.,]*", "#", _CALENDAR.sub("#", words(label)))
+        if DATE_OR_CLOCK.match(label) or set(shape) in ({"#"}, {"#", " "}):
+            found.append((True, "#"))
+        elif lettered and len(label) == 1:
+            found.append((True, "letter"))
+        elif _COUNTED[role].search(shape):
+            found.append((True, shape if "#" in shape else role))
+        else:
+            found.append((False, shape if "#" in shape else ""))
+    return found
+
+
+def vouched(labels: Sequence[str], role: str) -> list[bool]:
+    """Does each label say by itself that it is a scenario, or a time?"""
+    if role == "time":
+        return [counted for counted, _ in families(labels, role)]
+    if all(re.fullmatch(r"0?[.,]\d+|[1-9]?5|[1-9]0", label) for label in labels):  # quantiles
+        return [False] * len(labels)
+    pairs = zip(labels, families(labels, role), strict=True)
+    return [counted or bool(OUTLOOK.search(words(label))) for label, (counted, _) in pairs]
+
+
+def are_scenarios(labels: Sequence[str]) -> bool:
+    """Can these labels be nothing but scenarios?"""
+    return bool(labels) and all(NUMBERED_SCENARIO.fullmatch(key(x)) for x in labels)
+
+
+def are_times(labels: Sequence[str]) -> bool:
+    return bool(labels) and all(
+        NUMBERED_TIME.fullmatch(key(x)) or DATE_OR_CLOCK.match(x) for x in labels
+    )
+
+
+def time_order(times: Sequence[str]) -> Integers | None:
+    """The positions that sort these times, if they are written in a way that sorts."""
+    if all(re.fullmatch(r"[+-]?\d*[.,]?\d+([eE][+-]?\d+)?", time) for time in times):
+        return np.argsort([float(time.replace(",", ".")) for time in times])
+    if all(re.match(r"\d{4}-|\d+:|[^\W\d]+[ _]?\d+$", time) for time in times):
+        return np.argsort([re.sub(r"\d+", lambda x: x[0].zfill(9), time) for time in times])
+    return None
+
+
+def counts(cells: Sequence[str], least: int = 3) -> bool:
+    """Are these whole numbers that rise by one, as an index does?"""
+    cells = [cell for cell in cells if cell]
+    if len(cells) < least or not all(re.fullmatch(r"\d+([.,]0+(e\+00)?)?", c) for c in cells[:9]):
+        return False
+    try:
+        return bool((np.diff([float(cell.replace(",", ".")) for cell in cells]) == 1).all())
+    except ValueError:
+        return False
+
+
+def is_text(cells: Sequence[str]) -> bool:
+    return not any(map(is_number, cells)) and not all(map(is_missing, cells))

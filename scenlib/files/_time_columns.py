@@ -81,7 +81,8 @@ def _unnamed(sheet: Sheet, written: list[int], dated: list[int]) -> tuple[list[i
         j
         for pattern in (HOUR_HEADING, PERIOD_HEADING)
         for j, name in enumerate(keys)
-        if pattern.fullmatch(name) and j not in dates and time_of_day(sheet.body.rows[0][j])
+        if pattern.fullmatch(name) and j not in dates
+        if any(map(time_of_day, sheet.sample.column(j)))
     ]
     hours = [j for j in hours if HOUR_HEADING.fullmatch(keys[j])] or hours
     clocked = [j for j in dates if len({split(x).minutes for x in sheet.sample.column(j)}) > 2]

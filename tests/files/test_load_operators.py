@@ -139,3 +139,10 @@ def test_a_zone_is_read_from_every_sheet_that_has_it(tmp_path):
         for late, rows in table.groupby(table["DateUTC"] > "2021-07-20"):
             rows.to_excel(book, sheet_name=f"part {late}", index=False)
     check(load.read(tmp_path / "book.xlsx", zone="DE", timezone=EUROPE), "2021-07-20")
+
+
+def test_a_bad_period_is_named(tmp_path):
+    path = LAYOUTS["Britain"].save(tmp_path, "2021-07-20")
+    path.write_text(path.read_text().replace(",1,", ",n/a,", 1))
+    with pytest.raises(ValueError, match="row 2, column 2: 'n/a' is not an hour"):
+        load.read(path, load="ND")

@@ -2,9 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Iterator
-from concurrent.futures import as_completed
+import os
+import sys
+from collections.abc import Callable, Iterable, Iterator, Sized
+from concurrent.futures import Future
+from contextlib import suppress
+from itertools import islice
+from math import inf
 from multiprocessing import current_process, parent_process
+from queue import Empty, SimpleQueue
 from typing import Any, TypeVar
 
 from tqdm import tqdm
@@ -15,6 +21,15 @@ Task = TypeVar("Task")
 Result = TypeVar("Result")
 
 _in_worker = False
+
+
+def _mark_as_worker() -> None:
+    global _in_worker
+    _in_worker = True
+
+
+if hasattr(os, "register_at_fork"):  # a fork inherits the local pool, but cannot use it
+    os.register_at_fork(after_in_child=_mark_as_worker)
 
 
 def run(
@@ -42,49 +57,73 @@ def as_finished(
 ) -> Iterator[tuple[int, Result]]:
     """Yield each task's position and result as soon as it is done."""
     if executor is None and (len(tasks) <= 1 or _in_worker or current_process().daemon):
-        yield from enumerate(map(function, tasks))
+        yield from enumerate(map(function, progress(tasks, label)))
         return
-    pool = _pool(executor)
-    futures = {pool.submit(_call, function, task): i for i, task in enumerate(tasks)}
-    failure: BaseException | None = None
+    pool, width = _pool(executor)
+    waiting, failure = enumerate(tasks), None
+    running: dict[Future, int] = {}
+    finished: SimpleQueue[Future] = SimpleQueue()
     try:
-        for future in progress(as_completed(futures), label, len(tasks)):
+        for _ in progress(range(len(tasks)), label):
+            # Tasks go out a few at a time, so that a failure need cancel none: Dask would drop
+            # the results of those already running, which a caller may want to save.
+            for i, task in islice(waiting, 0 if failure else max(width() - len(running), 0)):
+                running[future := pool.submit(_call, function, task)] = i
+                future.add_done_callback(finished.put)
+            if not running:
+                break
+            position = running.pop(future := _next(finished))
             if future.cancelled():
                 failure = failure or RuntimeError(f"The executor cancelled some of the {label}.")
             elif future.exception() is None:
-                yield futures[future], future.result()
-            elif failure is None:
-                # Tasks already running may finish, so that a caller who saves results loses none.
-                failure = future.exception()
-                for other in futures:
-                    other.cancel()
-        if failure is not None:
-            raise failure
+                yield position, future.result()
+            else:
+                failure = failure or future.exception()
     finally:
-        for future in futures:
+        if running and executor is None:  # interrupted; the next run must not queue behind these
+            pool.shutdown(kill_workers=True)
+        for future in running:
             future.cancel()
+    if failure is not None:
+        raise failure
 
 
 def progress(items: Iterable[Task], label: str, total: int | None = None) -> Iterable[Task]:
     """A bar that appears only when the work proves long. TQDM_DISABLE=1 turns it off."""
-    return items if _in_worker else tqdm(items, desc=label, total=total, delay=3, leave=False)
+    if _in_worker or sys.stderr is None:
+        return items
+    if sys.stderr.isatty() or type(sys.stderr).__module__.startswith("ipykernel"):
+        return tqdm(items, label, total, delay=3, leave=False)
+    # A log keeps every redraw, so it gets one for each tenth of the work at most.
+    tenth = (len(items) if isinstance(items, Sized) else total or 1000) // 10 + 1
+    return tqdm(items, label, total, delay=30, mininterval=30, maxinterval=inf, miniters=tenth)
 
 
-def _pool(executor: Any) -> Any:
+def _next(finished: SimpleQueue[Future]) -> Future:
+    while True:
+        with suppress(Empty):
+            return finished.get(timeout=0.1)  # Windows cannot interrupt an endless wait
+
+
+def _pool(executor: Any) -> tuple[Any, Callable[[], int]]:
+    """An executor, and how many tasks to keep in its hands."""
     if executor is None:
-        # loky needs no `__main__` guard, and can ship functions defined in a notebook.
+        # loky needs no `__main__` guard, and can ship functions defined in a notebook. It starts
+        # new workers when these arguments change, so none has an old folder or environment.
         from loky import get_reusable_executor
 
-        one_thread = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS"), "1")
-        return get_reusable_executor(timeout=60, env=one_thread)
-    if hasattr(executor, "get_executor"):
-        return executor.get_executor(pure=False)
+        env = os.environ | dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS"), "1")
+        executor = get_reusable_executor(
+            timeout=60, env=env, initializer=os.chdir, initargs=(os.getcwd(),)
+        )
+    if hasattr(executor, "get_executor"):  # a Dask cluster may grow as it works
+        return executor.get_executor(pure=False), lambda: 2 * sum(executor.nthreads().values()) + 2
     if not hasattr(executor, "submit"):
         raise TypeError(f"executor must be an Executor or a Dask Client, not {executor!r}.")
-    return executor
+    return executor, lambda: 2 * getattr(executor, "_max_workers", 512)
 
 
 def _call(function: Callable[[Task], Result], task: Task) -> Result:
-    global _in_worker
-    _in_worker = parent_process() is not None
+    if parent_process() is not None:
+        _mark_as_worker()
     return function(task)

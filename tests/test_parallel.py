@@ -1,9 +1,13 @@
 import os
 import signal
+import time
+from functools import partial
+from itertools import count
 
 import numpy as np
 import pytest
 from distributed import Client, LocalCluster
+from tqdm import tqdm
 
 from scenlib import commitment, expansion, parallel, studies
 from tests.commitment.cases import random_case
@@ -50,3 +54,40 @@ def test_a_study_survives_a_killed_worker(client, tmp_path):
     assert marker.exists()
     studies.run(work, jobs, tmp_path / "local.csv", {})
     assert (tmp_path / "dask.csv").read_text() == (tmp_path / "local.csv").read_text()
+
+
+@pytest.mark.parametrize("where", ["dask", "local"])
+def test_a_failing_task_ends_the_run_and_work_in_flight_is_saved(client, tmp_path, where):
+    def work(job):
+        if job["x"] == 0:
+            raise ZeroDivisionError
+        (tmp_path / f"{job['x']}.started").touch()
+        time.sleep(0.3)
+        return {"square": job["x"] ** 2}
+
+    jobs, path = [{"x": x} for x in range(200)], tmp_path / "study.csv"
+    with pytest.raises(ZeroDivisionError):
+        studies.run(work, jobs, path, {}, client if where == "dask" else None)
+    started = {int(file.stem) for file in tmp_path.glob("*.started")}
+    assert set(studies.read(path).x) == started
+    assert 0 < len(started) < 199
+
+
+def test_workers_follow_the_folder_and_the_environment(tmp_path, monkeypatch):
+    def surroundings():
+        return set(parallel.run(lambda _: (os.getcwd(), os.environ.get("SCENLIB_DATA")), range(4)))
+
+    monkeypatch.setenv("SCENLIB_DATA", "first")
+    assert surroundings() == {(os.getcwd(), "first")}
+    monkeypatch.chdir(tmp_path)
+    assert surroundings() == {(os.getcwd(), "first")}
+    monkeypatch.delenv("SCENLIB_DATA")
+    assert surroundings() == {(os.getcwd(), None)}
+
+
+def test_a_log_gets_few_lines_however_long_the_work(monkeypatch, capsys):
+    clock = count(step=60)
+    monkeypatch.setattr("tqdm.std.time", lambda: next(clock))
+    monkeypatch.setattr(parallel, "tqdm", partial(tqdm, disable=False))
+    assert list(parallel.progress(range(1000), "work")) == list(range(1000))
+    assert 5 < capsys.readouterr().err.count("work") <= 11

@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
+from threadpoolctl import threadpool_limits
 
 from scenlib.load._days import check_frame
 from scenlib.load._warnings import warn
@@ -78,7 +79,8 @@ def cluster_cuts(values: Floats, n: int, seed: int) -> Floats:
     """The boundaries between `n` k-means clusters on a line."""
     from sklearn.cluster import KMeans
 
-    clusters = KMeans(n, n_init=10, random_state=seed).fit(values[:, None])
+    with threadpool_limits(1):  # OpenMP's threads hang in a forked process
+        clusters = KMeans(n, n_init=10, random_state=seed).fit(values[:, None])
     centres = np.sort(clusters.cluster_centers_[:, 0])
     return (centres[1:] + centres[:-1]) / 2
 

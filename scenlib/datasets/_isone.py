@@ -19,6 +19,7 @@ ADDRESS = (
 ZONES = ("CT", "ME", "NH", "NEMASSBOST", "RI", "SEMASS", "VT", "WCMASS", "ISONE CA")
 YEARS = range(2009, 2013)
 TIMEOUT = (3, 10)  # seconds to connect, and to wait for more bytes
+RETRIES = 2  # after pauses of one and two seconds
 REMEDY = (
     "Connect to the internet, or set SCENLIB_DATA to a folder whose isone/ holds files such as "
     "2009_smd_hourly_CT.csv."
@@ -93,9 +94,14 @@ def _download(name: str) -> Path:
     logger = pooch.get_logger()
     was_disabled, logger.disabled = logger.disabled, True
     try:
-        downloader = pooch.HTTPDownloader(timeout=TIMEOUT)
-        address, checksum = ADDRESS + quote(name), f"sha256:{_checksum(name)}"
-        return Path(pooch.retrieve(address, checksum, name, _cache(), downloader=downloader))
+        store = pooch.Pooch(
+            _cache(),
+            ADDRESS,
+            {name: f"sha256:{_checksum(name)}"},
+            urls={name: ADDRESS + quote(name)},
+            retry_if_failed=RETRIES,
+        )
+        return Path(store.fetch(name, downloader=pooch.HTTPDownloader(timeout=TIMEOUT)))
     except ValueError as error:
         problem = "arrived with the wrong checksum and was discarded"
         raise OSError(f"The ISO-NE file {name} {problem}. {REMEDY}") from error

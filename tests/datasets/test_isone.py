@@ -13,12 +13,12 @@ REPORT = b"Date,Hour,DEMAND,DryBulb\n" + b"".join(b"2009-01-01,%d,9,5\n" % h for
 @pytest.fixture
 def site(tmp_path, monkeypatch):
     """A server on this machine in place of the pinned address, and an empty cache."""
-    state = SimpleNamespace(body=REPORT, status=200, requests=[])
+    state = SimpleNamespace(body=REPORT, status=200, requests=[], faults=[])
 
     class Handler(BaseHTTPRequestHandler):
         def do_GET(self):
             state.requests.append(self.path)
-            self.send_response(state.status)
+            self.send_response(state.faults.pop() if state.faults else state.status)
             self.send_header("Content-Length", str(len(REPORT)))
             self.end_headers()
             self.wfile.write(state.body)
@@ -28,6 +28,7 @@ def site(tmp_path, monkeypatch):
 
     server = HTTPServer(("127.0.0.1", 0), Handler)
     threading.Thread(target=server.serve_forever, args=(0.01,), daemon=True).start()
+    monkeypatch.setattr("time.sleep", lambda _: None)
     monkeypatch.delenv("SCENLIB_DATA", raising=False)
     monkeypatch.setenv("no_proxy", "127.0.0.1")
     monkeypatch.setattr(_isone, "ADDRESS", f"http://127.0.0.1:{server.server_port}/")
@@ -62,8 +63,14 @@ def test_a_failed_download_leaves_nothing(site, tmp_path, body, status, message)
     with pytest.raises(OSError, match=f"{message}.*SCENLIB_DATA"):
         _isone.isone("CT")
     assert message in _isone.why_no_isone()
-    assert len(site.requests) == 2
+    assert len(site.requests) == 2 * 3
     assert not list(tmp_path.iterdir())
+
+
+def test_a_passing_fault_is_tried_again(site):
+    site.faults = [503, 500]
+    assert list(_isone.isone("CT")["load"]) == [9] * 24
+    assert len(site.requests) == 4 + 2
 
 
 def test_a_wrong_folder_is_named_and_nothing_is_fetched(site, tmp_path, monkeypatch):

@@ -47,6 +47,9 @@ class Shortfall:
         supply = self.coefficients @ solution[self.columns]
         if self.value(supply) - solution[self.column[0]] <= tolerance:
             return False
+        return self.refine_at(supply)
+
+    def refine_at(self, supply: Floats | float) -> bool:
         return self._add(np.searchsorted(self.demand, supply) + np.arange(-1, 2))
 
     def _add(self, pieces: Integers) -> bool:

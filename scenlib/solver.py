@@ -1,18 +1,18 @@
-"""HiGHS, through Pyomo or directly, with its status always read.
-
-The thread count is never set: HiGHS fixes it at a process's first solve, and a later change makes
-a run fail and leave an objective of 0.
-"""
+"""HiGHS, through Pyomo or directly, with its status always read. Ctrl-C ends any solve."""
 
 from __future__ import annotations
 
 import warnings
 from dataclasses import dataclass
+from io import StringIO
+from threading import Lock
+from time import monotonic
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from scenlib import _highs
 from scenlib.scenarios import Floats, Integers
 
 __all__ = ["GapWarning", "SolverError", "solve_pyomo"]
@@ -21,6 +21,8 @@ __all__ = ["GapWarning", "SolverError", "solve_pyomo"]
 NO_HEURISTICS = {
     f"mip_heuristic_run_{name}": False for name in ("rins", "rens", "feasibility_jump")
 }
+LEAST_FOR_RELAXATION = 2.0  # seconds, since without it there is no useful bound
+_BUILDING = Lock()
 
 
 class SolverError(RuntimeError):
@@ -39,7 +41,7 @@ def warn_of_gap(cost: float, bound: float) -> None:
     gap = cost - bound
     warnings.warn(
         f"Stopped at a gap of {100 * gap / (abs(cost) or 1):.3g} % (${gap:,.0f}), short of the "
-        "gap asked for; a longer time_limit may close it.",
+        "gap asked for; a higher time_limit (or nodes) may close it.",
         GapWarning,
         stacklevel=3,
     )
@@ -78,7 +80,22 @@ def solve_pyomo(model: Any, gap: float = 1e-6, time_limit: float | None = None) 
     from pyomo.contrib.solver.common.results import TerminationCondition as Stop
     from pyomo.contrib.solver.solvers.highs import Highs
 
-    results = Highs().solve(
+    class Interruptible(Highs):
+        """Pyomo redirects the whole process's output as it works, which two threads cannot do."""
+
+        def set_instance(self, model: Any) -> None:
+            with _BUILDING:
+                super().set_instance(model)
+                self._solver_model.setOptionValue("output_flag", False)
+
+        def _solve(self) -> Any:
+            self._solver_model.setOptionValue("mip_rel_gap", float(gap))
+            self._solver_model.setOptionValue("time_limit", seconds)
+            _highs.run(self._solver_model)
+            return self._postsolve(StringIO())
+
+    seconds = np.inf if time_limit is None else float(time_limit)
+    results = Interruptible().solve(
         model,
         rel_gap=gap,
         time_limit=time_limit,
@@ -104,6 +121,7 @@ class Program:
         self.highs: Any = highspy.Highs()
         self.set(output_flag=False, **options)
         self._is_mip = False
+        self._start: tuple[Any, Floats] | None = None
 
     def set(self, **options: Any) -> None:
         for name, value in options.items():
@@ -178,31 +196,58 @@ class Program:
 
     def suggest(self, columns: Integers, values: ArrayLike) -> None:
         """Offer part of a solution, which the next MIP solve completes and starts from."""
-        self.highs.setSolution(columns.size, _ids(columns), _flat(values, columns.shape))
+        self._start = _ids(columns), _flat(values, columns.shape)
 
-    def solve(self, gap: float = 0.0, time_limit: float = np.inf) -> Outcome:
+    def solve(
+        self,
+        gap: float = 0.0,
+        time_limit: float = np.inf,
+        nodes: int | None = None,
+        enough: float = np.inf,
+    ) -> Outcome:
+        """A MIP also stops after so many `nodes`, or once its bound reaches `enough`."""
         import highspy
 
         states = highspy.HighsModelStatus
-        # For an LP, HiGHS counts the limit from the program's first solve.
-        spent = 0.0 if self._is_mip else self.highs.getRunTime()
-        self.set(mip_rel_gap=float(gap), time_limit=spent + max(float(time_limit), 0.0))
-        self.highs.run()
-        done = states.kOptimal, states.kObjectiveTarget
+        done = states.kOptimal, states.kObjectiveTarget, states.kInterrupt
         cut_short = states.kTimeLimit, states.kSolutionLimit
-        if self.highs.getModelStatus() not in (*done, *cut_short):
+        deadline, start, self._start = monotonic() + time_limit, self._start, None
+        for _ in range(2):
+            if self._is_mip:
+                self._renew(start)
+                self.set(mip_max_nodes=highspy.kHighsIInf if nodes is None else nodes)
+                if enough < np.inf:
+                    self.highs.cbMipInterrupt += lambda event: event.interrupt(
+                        event.data_out.mip_dual_bound >= enough
+                        and event.data_out.mip_primal_bound < np.inf
+                    )
+            # HiGHS counts the limit from the object's first run.
+            left = self.highs.getRunTime() + max(deadline - monotonic(), 0.0)
+            self.set(mip_rel_gap=float(gap), time_limit=left)
+            _highs.run(self.highs)
+            if self.highs.getModelStatus() in (*done, *cut_short):
+                break
+            reason = self.highs.modelStatusToString(self.highs.getModelStatus()).lower()
             self.highs.clearSolver()  # a stale basis can stall; a cold start settles it
-            self.highs.run()
-        status, info = self.highs.getModelStatus(), self.highs.getInfo()
-        if status in cut_short:
-            if not (self._is_mip and info.primal_solution_status == 2):
-                raise OutOfTime("HiGHS found no solution in the time allowed; raise time_limit.")
-        elif status not in done:
-            reason = self.highs.modelStatusToString(status).lower()
+        else:
             raise SolverError(f"HiGHS ended without a solution: {reason}.")
+        status, info = self.highs.getModelStatus(), self.highs.getInfo()
+        if status in cut_short and not (self._is_mip and info.primal_solution_status == 2):
+            raise OutOfTime("HiGHS found no solution within its limits; raise them.")
         objective = info.objective_function_value
         bound = info.mip_dual_bound if self._is_mip else objective
         return Outcome(objective, bound, status in done)
+
+    def _renew(self, start: tuple[Any, Floats] | None) -> None:
+        """Move to a new object. Parts of a MIP run read the old one's clock, and parts do not."""
+        old, self.highs = self.highs, type(self.highs)()
+        self.highs.passOptions(old.getOptions())
+        self._check(self.highs.passModel(old.getLp()), "arrays")
+        if start is not None:
+            self.highs.setSolution(len(start[0]), *start)
+
+    def nodes(self) -> int:
+        return int(self.highs.getInfo().mip_node_count)
 
     def values(self) -> Floats:
         return np.asarray(self.highs.getSolution().col_value)

@@ -8,9 +8,8 @@ import numpy as np
 import pandas as pd
 
 from scenlib.commitment._evaluate import evaluate
-from scenlib.commitment._model import build_model
 from scenlib.commitment._problem import Problem
-from scenlib.commitment._solver import THOUSAND, CutSolver
+from scenlib.commitment._solver import CutSolver, solve_extensive
 from scenlib.commitment._system import System
 from scenlib.scenarios import ScenarioSet
 from scenlib.solver import (
@@ -18,7 +17,6 @@ from scenlib.solver import (
     check_gap,
     check_limit,
     check_method,
-    solve_pyomo,
     warn_of_gap,
 )
 
@@ -50,28 +48,36 @@ def solve(
     time_limit: float | None = None,
     *,
     dollars: float | None = None,
+    nodes: int | None = None,
+    seed: int = 0,
 ) -> Schedule:
     """Minimise expected cost (4.33)-(4.58), to within a relative `gap`.
 
     Parameters
     ----------
     method
-        "cuts" decomposes the problem. "extensive" hands the Pyomo model to HiGHS, and refuses
-        more than 500,000 unit-hour-scenarios.
+        "cuts" decomposes the problem. "extensive" hands HiGHS every scenario at once, in the
+        tight form with start and stop variables, and refuses more than 500,000 unit-hour-scenarios.
     time_limit
         Seconds of search. Then the best schedule so far is costed and returned, with a
         `scenlib.solver.GapWarning`.
     dollars
         Also close the gap to this many dollars, for when penalties swamp a relative gap. Only
         "cuts" takes it.
+    nodes
+        Stop as at the time limit, but after about this many branch-and-bound nodes. Unlike the
+        clock, this count stops a fast machine and a slow one at the same point.
+    seed
+        For the search. Another seed may give another schedule within the gap.
     """
     check_gap(gap)
     check_method(method)
     check_limit("time_limit", time_limit)
     check_limit("dollars", dollars)
+    check_limit("nodes", nodes)
     problem = Problem(system, scenarios)
     if method == "cuts":
-        solver = CutSolver(problem, gap, dollars or np.inf, time_limit or np.inf)
+        solver = CutSolver(problem, gap, dollars or np.inf, time_limit or np.inf, nodes, seed)
         solver.run()
         on, cost, bound, closed = solver.on, solver.cost, solver.bound, solver.closed
     else:
@@ -82,11 +88,8 @@ def solve(
                 f"The extensive form takes at most {MOST_EXTENSIVE:,} unit-hour-scenarios, not "
                 f"{size:,}; use method='cuts'."
             )
-        model = build_model(system, scenarios)
-        outcome = solve_pyomo(model, gap, time_limit)
-        on = np.array([[model.v[g, t].value for g in model.G] for t in model.T]) > 0.5
-        cost, bound = evaluate(system, on.T, scenarios).total, THOUSAND * outcome.bound
-        closed = outcome.finished
+        on, bound, closed = solve_extensive(problem, gap, time_limit or np.inf, nodes, seed)
+        cost = evaluate(system, on.T, scenarios).total
     if cost == np.inf:
         raise SolverError("No schedule met the hard constraints; use finite penalties.")
     schedule = Schedule(problem.label(on.astype(np.int64)), cost, min(bound, cost))

@@ -38,6 +38,7 @@ def solve(
     *,
     risk: float = 0.0,
     alpha: float = 0.95,
+    nodes: int | None = None,
 ) -> Plan:
     """Minimise expected cost (2.1)-(2.5), to within a relative `gap`.
 
@@ -52,16 +53,22 @@ def solve(
     risk, alpha
         Minimise (1 - risk) × expected cost + risk × CVaR, where CVaR is the mean cost of the worst
         1 - alpha of futures.
+    nodes
+        Stop as at the time limit, but once a search takes this many branch-and-bound nodes, which
+        is at the same point on a fast machine and a slow one. Only "cuts" takes it.
     """
     check_gap(gap)
     check_method(method)
     check_limit("time_limit", time_limit)
+    check_limit("nodes", nodes)
+    if nodes is not None and method != "cuts":
+        raise ValueError("nodes needs method='cuts'.")
     if not (0 <= risk <= 1 and 0 <= alpha < 1):
         raise ValueError(f"Need 0 <= risk <= 1 and 0 <= alpha < 1, not {risk} and {alpha}.")
     orders = MeritOrders(Problem.of(case, scenarios))
     if method == "cuts":
         units, bound = solve_by_cuts(
-            orders, scenarios.probabilities, gap, risk, alpha, time_limit or np.inf
+            orders, scenarios.probabilities, gap, risk, alpha, time_limit or np.inf, nodes
         )
     elif len(scenarios) > MOST_EXTENSIVE:
         raise ValueError(

@@ -2,5 +2,6 @@
 
 from scenlib.commitment._solver._cuts import CutSolver
 from scenlib.commitment._solver._dispatch import THOUSAND, Dispatcher, cleaned, priced
+from scenlib.commitment._solver._extensive import solve_extensive
 
-__all__ = ["THOUSAND", "CutSolver", "Dispatcher", "cleaned", "priced"]
+__all__ = ["THOUSAND", "CutSolver", "Dispatcher", "cleaned", "priced", "solve_extensive"]

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from time import monotonic
 
 import numpy as np
 
@@ -121,28 +122,35 @@ class Dispatcher(Stage):
         super().__init__(program, problem, state, ramps=ramps)
         self._last: tuple[bytes, tuple[Floats, Floats, Floats]] | None = None
 
-    def solutions(self, state: Floats, scenarios: Integers) -> Iterator[Floats]:
+    def solutions(
+        self, state: Floats, scenarios: Integers, deadline: float = np.inf
+    ) -> Iterator[Floats]:
         self.program.set_bounds(self.state, state, state)
         # As bounds rather than rows, the offers leave an LP of few rows.
         self.program.set_bounds(self.blocks, 0, np.maximum(self.problem.offered(state), 0))
         for scenario in scenarios:
             self.set_scenario(scenario)
-            self.program.solve()
+            self.program.solve(time_limit=deadline - monotonic())
             yield self.program.values()
 
-    def tangent(self, state: Floats, scenarios: Integers) -> tuple[Floats, Floats, Floats]:
+    def tangent(
+        self, state: Floats, scenarios: Integers, deadline: float
+    ) -> tuple[Floats, Floats, Floats]:
         """Each scenario's dollar cost; and, weighted and summed, cost by hour and its slope."""
         # A schedule is costed, and then cut at; one dispatch serves both.
         asked = (state + 0.0).tobytes() + scenarios.tobytes()
         if self._last is None or self._last[0] != asked:
-            self._last = asked, self._tangent(state, scenarios)
+            self._last = asked, self._tangent(state, scenarios, deadline)
         return self._last[1]
 
-    def _tangent(self, state: Floats, scenarios: Integers) -> tuple[Floats, Floats, Floats]:
+    def _tangent(
+        self, state: Floats, scenarios: Integers, deadline: float
+    ) -> tuple[Floats, Floats, Floats]:
         problem, totals = self.problem, []
         hourly, slope = np.zeros(problem.hours), np.zeros(state.shape)
         scarcity = np.zeros(self.blocks.shape)
-        for scenario, solution in zip(scenarios, self.solutions(state, scenarios), strict=True):
+        solutions = self.solutions(state, scenarios, deadline)
+        for scenario, solution in zip(scenarios, solutions, strict=True):
             generation, slacks = self.generation_cost(solution).sum(axis=1), self.slacks(solution)
             totals.append(generation.sum() + priced(slacks.sum(axis=0), problem.penalties).sum())
             chance = problem.probabilities[scenario]

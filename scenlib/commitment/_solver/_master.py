@@ -2,11 +2,15 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
+from contextlib import contextmanager
+
 import numpy as np
 
 from scenlib._shortfall import Shortfall
-from scenlib.commitment._problem import BOTH, LAST, ON, STARTS, Problem
+from scenlib.commitment._problem import ON
 from scenlib.commitment._solver._dispatch import THOUSAND, Stage
+from scenlib.commitment._solver._first_stage import add_pools, add_units
 from scenlib.commitment._solver._merit import MeritOrder
 from scenlib.scenarios import Floats, Integers
 from scenlib.solver import NO_HEURISTICS, Program
@@ -17,12 +21,22 @@ SMALL = 250  # unit-hours that branching settles sooner than any heuristic helps
 class Master:
     """The scenarios in `explicit` are dispatched in full. Cuts stand in for the `rest`."""
 
-    def __init__(self, merit: MeritOrder, explicit: Integers, rest: Integers) -> None:
+    def __init__(
+        self,
+        merit: MeritOrder,
+        explicit: Integers,
+        rest: Integers,
+        seed: int,
+        pools: list[Integers] | None = None,
+    ) -> None:
         self.merit, self.problem, self.rest = merit, merit.problem, rest
-        problem, self.program = merit.problem, Program()
+        problem, self.program = merit.problem, Program(random_seed=seed)
         if problem.held_on.size <= SMALL:
             self.program.set(**NO_HEURISTICS)
-        self.state = _add_first_stage(self.program, problem)
+        if pools is None:
+            self.state = add_units(self.program, problem)
+        else:
+            self.state, *self.pooled = add_pools(self.program, problem, pools)
         self.on, self.flat = self.state[:, :, ON], self.state.reshape(problem.hours, -1)
         #: For each hour, its cuts as (slope, constant, whether penalties are inside), in dollars.
         self.cuts: list[list[tuple[Floats, float, bool]]] = [[] for _ in range(problem.hours)]
@@ -37,8 +51,9 @@ class Master:
             for running in (0.0, 1.0):
                 state = np.zeros(self.state.shape)
                 state[:, :, ON] = running
-                cost, slope = self._smooth_tangent(state)
-                self._cut(cost, slope, state, np.arange(problem.hours), whole=False)
+                self._cut(
+                    *self._smooth_tangent(state), state, np.arange(problem.hours), whole=False
+                )
 
     def _add_penalties(self) -> None:
         merit, problem, program = self.merit, self.problem, self.program
@@ -85,6 +100,23 @@ class Master:
         ]
         return len(hours) > 0 or any(refined)
 
+    def add_merit_cuts_at(self, state: Floats) -> None:
+        """Make the cuts exact at a state that came from elsewhere."""
+        self._cut(*self._smooth_tangent(state), state, np.arange(len(state)), whole=False)
+        limits = [(x * state).sum(axis=(1, 2)) for x in (self.problem.ceiling, -self.problem.floor)]
+        for kind, terms in enumerate(self.penalties):
+            for term, supply in zip(terms, limits[kind % 2], strict=True):
+                term.refine_at(supply)
+
+    @contextmanager
+    def fixing(self, kinds: np.ndarray, numbers: Floats) -> Iterator[None]:
+        """For a while, fix how many units of each kind run in each hour."""
+        rows = self.program.constrain((kinds, self.on[:, None]), lower=numbers, upper=numbers)
+        try:
+            yield
+        finally:
+            self.program.set_row_bounds(rows, -np.inf, np.inf)
+
     def estimate(self, solution: Floats) -> Floats:
         """What `solution` takes the rest to cost in each hour, in dollars."""
         return THOUSAND * (solution[self.smooth[:, 0]] + solution[self.slacks] @ self.prices)
@@ -123,50 +155,3 @@ class Master:
                 (-slope[hours].reshape(len(hours), -1) / THOUSAND, self.flat[hours]),
                 lower=constant[hours] / THOUSAND,
             )
-
-
-def _add_first_stage(program: Program, problem: Problem) -> Integers:
-    """Start and stop variables give the convex hull of the minimum up and down times."""
-    hours, count = shape = problem.hours, len(problem.low)
-    hottest = np.array([problem.startup_cost(g, problem.min_down[g]) for g in range(count)])
-    on = program.variables(shape, problem.held_on, ~problem.held_off, problem.no_load / THOUSAND)
-    start = program.variables(shape, 0, 1, hottest / THOUSAND)
-    stop = program.variables((hours + 1, count), 0, np.arange(hours + 1)[:, None] < hours)
-    brief = problem.offer[:, :, BOTH].any(axis=1)
-    both = program.variables(shape, 0, brief)
-    state = np.empty((*shape, 4), np.int64)
-    state[..., ON], state[..., STARTS], state[..., LAST], state[..., BOTH] = (
-        on,
-        start,
-        stop[1:],
-        both,
-    )
-
-    change = np.stack([on, start, stop[:-1]], axis=-1)
-    program.constrain(([1, -1, 1], change[0]), lower=problem.was_on, upper=problem.was_on)
-    program.constrain(([1, -1, 1], change[1:]), (-1, on[:-1, :, None]), lower=0, upper=0)
-    ago = (np.arange(hours)[:, None] - np.arange(hours))[:, None]  # (hour, 1, earlier hour)
-    up, down = ((ago >= 0) & (ago < least[:, None]) for least in (problem.min_up, problem.min_down))
-    program.constrain((up, start.T), (-1, on[..., None]), upper=0)
-    program.constrain((down, stop[:-1].T), (1, on[..., None]), upper=1)
-    if brief.any():
-        for event in ([0, -1, 0, 1], [0, 0, -1, 1]):
-            program.constrain((event, state[:, brief]), upper=0)
-        program.constrain(([1, -1, -1, 1], state[:, brief]), lower=0)
-
-    for g in range(count):
-        # A start costs each stair's price, less what a more recent stop saves on it.
-        stairs = problem.startup_cost(g, np.arange(1, hours + max(-problem.history[g], 0) + 1))
-        colder = np.unique(stairs[stairs > hottest[g]])[:, None, None]
-        if len(colder):
-            after_stop = np.maximum(problem.startup_cost(g, ago[:, 0]), hottest[g])
-            saving = np.maximum(colder - after_stop, 0) * (ago[:, 0] >= problem.min_down[g])
-            first_start = problem.startup_cost(g, np.arange(hours) - problem.history[g])
-            saved = np.maximum(colder[:, 0] - first_start, 0) * ~problem.was_on[g]
-            program.constrain(
-                (1, program.variables((hours, 1), cost=1)),
-                ((hottest[g] - colder + saved[..., None]) / THOUSAND, start[:, g, None]),
-                (saving / THOUSAND, stop[:-1, g]),
-                lower=0,
-            )
-    return state

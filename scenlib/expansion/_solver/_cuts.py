@@ -15,7 +15,7 @@ import numpy as np
 from scenlib._shortfall import Shortfall
 from scenlib.expansion._costs import MeritOrders
 from scenlib.scenarios import Floats, Integers
-from scenlib.solver import NO_HEURISTICS, OutOfTime, Program
+from scenlib.solver import LEAST_FOR_RELAXATION, NO_HEURISTICS, OutOfTime, Program
 
 
 class _Master:
@@ -89,19 +89,22 @@ def solve_by_cuts(
     """The best (year, technology) plan found, and a lower bound in $ billion."""
     master = _Master(orders)
     program, deadline = master.program, monotonic() + time_limit
-    if most_nodes is not None:
-        program.set(mip_max_nodes=most_nodes)
+    relaxed_by = max(deadline, monotonic() + LEAST_FOR_RELAXATION)
     mean, cvar = program.variables(1, cost=1 - risk), program.variables(1, cost=risk)
     master.bound_expectation(mean, probabilities)
     tails: set[bytes] = set()
-    best, best_cost, bound, integer = np.empty(0), np.inf, -np.inf, False
+    best = np.broadcast_to(orders.problem.max_units, master.units.shape).astype(float)
+    best_cost, bound, integer = np.inf, 0.0, False
     while True:
         try:
-            outcome = program.solve(gap / 2, deadline - monotonic() if integer else np.inf)
+            seconds = (deadline if integer else relaxed_by) - monotonic()
+            outcome = program.solve(gap / 2, seconds, most_nodes)
         except OutOfTime:
             return best, bound
         solution, bound = program.values(), max(bound, outcome.bound)
         units = solution[master.units].round() if integer else solution[master.units]
+        if not integer:  # in case time runs out before the search finds a plan
+            best = np.maximum.accumulate(np.ceil(units - 1e-6))
         slack = gap / 4 * abs(outcome.objective)
         improved = master.refine(solution, slack)
         if integer or (risk and not improved):
@@ -124,4 +127,3 @@ def solve_by_cuts(
                 return best, bound
             integer = True  # the relaxation has settled, and left its cuts
             program.set_integer(master.units)
-            best = np.maximum.accumulate(np.ceil(units - 1e-6))  # in case the search finds nothing

@@ -17,6 +17,7 @@ __all__ = ["COLOURS", "style"]
 # Okabe and Ito's colour-blind-safe palette.
 BLUE, ORANGE, GREEN, VERMILION = "#0072B2", "#E69F00", "#009E73", "#D55E00"
 PURPLE, SKY, YELLOW, GREY, BLACK = "#CC79A7", "#56B4E9", "#F0E442", "#8C8C8C", "#000000"
+BROWN = "#5C3A00"  # told from the others by being dark
 
 #: Each method's colour. Methods that share one never share a figure.
 COLOURS = {
@@ -24,12 +25,14 @@ COLOURS = {
     "optimum": BLACK,
     "actual": BLACK,
     "random": GREY,
+    "k-means": BROWN,
     "FFS": BLUE,
+    "FFS + extremes": SKY,
     "FSWC": ORANGE,
     "FSRC": VERMILION,
     "TC": VERMILION,
     "TC+PC": PURPLE,
-    "extended": SKY,
+    "extended": ORANGE,
     "decision-driven": GREEN,
     "FWEp": BLUE,
     "WEp": SKY,

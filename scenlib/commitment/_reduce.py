@@ -12,15 +12,16 @@ from scenlib import reduction
 from scenlib.commitment._evaluate import evaluate
 from scenlib.commitment._solve import solve
 from scenlib.commitment._system import System
+from scenlib.commitment._variables import load_and_wind
 from scenlib.reduction import Reduction
-from scenlib.scenarios import Floats, Integers, ScenarioSet, checked_count, require_set
+from scenlib.scenarios import Floats, Integers, ScenarioSet, checked_count
 
 
 def net_load(scenarios: ScenarioSet) -> ScenarioSet:
     """Load less all wind, as a set of one variable."""
-    require_set(scenarios)
+    load, wind = load_and_wind(scenarios)
     return ScenarioSet(
-        scenarios.values[:, :, 0] - scenarios.values[:, :, 1:].sum(axis=2),
+        load - wind.sum(axis=2),
         scenarios.probabilities,
         names=scenarios.names,
         times=scenarios.times,
@@ -161,12 +162,25 @@ def decision_driven(
 ) -> Reduction:
     """At most `n` scenarios whose schedule does well on all; see `reduction.decision_driven`.
 
-    By default it starts from the sets of FFS and FSRC, so it does no worse than either. `options`
-    (`gap`, `time_limit`, `dollars`) go to `solve`; give the same when you solve on the result.
+    By default it starts from the plain rules on net load (forward selection with and without the
+    extremes, k-means and a random draw) and from FSRC, so it does no worse than any. `options`
+    (`gap`, `dollars`, `nodes`, `time_limit`) go to `solve`; give the same when you solve on the
+    result.
     """
     if starts is None:
-        picked = reduction.fast_forward(_as_it_matters(system, scenarios), n)
-        starts = [picked, fsrc(system, scenarios, n, seed=seed)]
+        net, rng = net_load(scenarios), np.random.default_rng(seed)
+        n = checked_count(n, scenarios)
+        count = min(n, np.count_nonzero(net.probabilities))
+        for_mean = solve(system, scenarios.mean(), **options).on
+        starts = [
+            reduction.fast_forward(net, n, extremes=True),
+            reduction.fast_forward(net, n),
+            reduction.select_in_clusters(net, net.values, n, seed=seed),
+            reduction.redistribute(net, rng.choice(len(net), count, False, net.probabilities)),
+            fsrc(system, scenarios, n, indices=sensitivity(system, scenarios, for_mean), seed=seed),
+        ]
+        if _as_it_matters(system, scenarios) is scenarios:
+            starts.append(reduction.fast_forward(scenarios, n))
     return reduction.decision_driven(
         scenarios,
         n,

@@ -14,14 +14,17 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from scenlib.parallel import progress
+from scenlib.reduction._clusters import select_in_clusters
+from scenlib.reduction._extremes import with_extremes
 from scenlib.reduction._forward import fast_forward
 from scenlib.reduction._matching import match, provoke
 from scenlib.reduction._metric import make_metric
 from scenlib.reduction._result import Reduction, build_reduction, redistribute
-from scenlib.scenarios import Floats, ScenarioSet, checked_count
+from scenlib.scenarios import Floats, ScenarioSet, checked_count, variable_names
 
 Decision = TypeVar("Decision")
 _SAMPLE = 3000
+_MOST_VARIABLES = 4  # whose extremes are tried, each at the cost of a solve
 
 
 def decision_driven(
@@ -48,8 +51,9 @@ def decision_driven(
     rounds
         The most sets to try after the starts. Each takes one call of both functions.
     starts
-        Reductions to try first; by default, forward selection's (from a sample, if the set
-        is large). The result is no worse than any.
+        Reductions to try first; by default, those of the plain rules: forward selection with and
+        without each variable's extremes, k-means and a random draw (on a sample, if the set is
+        large). The result is no worse than any.
     """
     n = checked_count(n, scenarios)
     if rounds < 0:
@@ -57,7 +61,7 @@ def decision_driven(
     if n == len(scenarios):
         return build_reduction(scenarios, make_metric(scenarios), np.arange(n), np.arange(n))
     rng = np.random.default_rng(seed)
-    first = [_quick_start(scenarios, n, rng)] if starts is None else list(starts)
+    first = _plain_starts(scenarios, n, rng) if starts is None else list(starts)
     if not first or any(len(s.indices) > n or len(s.assignment) != len(scenarios) for s in first):
         raise ValueError(f"starts must be reductions of these scenarios to at most n = {n}.")
 
@@ -86,10 +90,17 @@ def decision_driven(
     return build_reduction(scenarios, make_metric(scenarios), indices, weights=weights)
 
 
-def _quick_start(scenarios: ScenarioSet, n: int, rng: np.random.Generator) -> Reduction:
-    if len(scenarios) <= _SAMPLE:
-        return fast_forward(scenarios, n)
-    draws = rng.choice(len(scenarios), _SAMPLE, p=scenarios.probabilities)
-    drawn, counts = np.unique(draws, return_counts=True)
-    picked = fast_forward(scenarios.subset(drawn, counts / _SAMPLE), min(n, len(drawn)))
-    return redistribute(scenarios, drawn[picked.indices])
+def _plain_starts(scenarios: ScenarioSet, n: int, rng: np.random.Generator) -> list[Reduction]:
+    chance, none = scenarios.probabilities, np.empty(0, np.int64)
+    variables = variable_names(scenarios)[:_MOST_VARIABLES]
+    forced = [none, *(with_extremes(scenarios, name, none, n) for name in variables)]
+    if len(scenarios) > _SAMPLE:
+        chance = np.bincount(rng.choice(len(chance), _SAMPLE, p=chance), minlength=len(chance))
+    members = np.union1d(np.flatnonzero(chance), np.concatenate(forced))
+    sample, n = scenarios.subset(members, chance[members] / chance.sum()), min(n, len(members))
+    picks = [fast_forward(sample, n, keep=members.searchsorted(keep)).indices for keep in forced]
+    picks.append(
+        select_in_clusters(sample, sample.values, n, seed=int(rng.integers(2**31))).indices
+    )
+    picks.append(np.unique(rng.choice(len(sample), n, p=sample.probabilities)))
+    return [redistribute(scenarios, members[kept]) for kept in picks]

@@ -6,7 +6,7 @@ scenarios are picked, so an old gain bounds the new one, and only the leaders ne
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Hashable, Iterator
 from itertools import chain, islice
 
 import numpy as np
@@ -14,6 +14,7 @@ from numpy.typing import ArrayLike
 from threadpoolctl import threadpool_limits
 
 from scenlib.parallel import progress
+from scenlib.reduction._extremes import with_extremes
 from scenlib.reduction._metric import TIE, Metric, Scale, group_equal_rows, make_metric
 from scenlib.reduction._result import Reduction, build_reduction
 from scenlib.reduction._swaps import improve_by_swaps
@@ -32,6 +33,7 @@ def fast_forward(
     keep: ArrayLike = (),
     tolerance: float | None = None,
     swaps: bool = False,
+    extremes: Hashable = False,
 ) -> Reduction:
     """Pick scenarios one at a time, each lowering the transport distance the most.
 
@@ -55,9 +57,15 @@ def fast_forward(
         Stop once the distance is at most this. With `n` as well, stop at whichever comes first.
     swaps
         Then exchange kept and dropped scenarios until no single exchange lowers the distance.
+    extremes
+        A variable's name, or True if there is only one: first keep the scenarios that hold its
+        highest value at each time. They count toward `n`; if there are more than that, those that
+        come closest to all the peaks are kept. Use it where falling short is what costs most.
     """
     metric = make_metric(scenarios, norm, scale, distances)
     limit, forced = checked_request(scenarios, n, keep, tolerance, default=len(scenarios))
+    if extremes is not False:
+        forced = with_extremes(scenarios, extremes, forced, limit)
     weights, picked = scenarios.probabilities, []
     nearest = np.full(len(scenarios), np.inf)
     with threadpool_limits(1):  # idle BLAS threads would spin on the cores that the screen needs

@@ -75,6 +75,9 @@ LONG = {"layout": "long"}
         ("hour,zone1,zone2/ 1,2,3/ 2,4,5", False, "zone1", LONG, [[[2, 3], [4, 5]]]),
         ("hour,P10,P90/ 1,2,3", False, "P10", {"layout": "columns"}, [[[2]], [[3]]]),
         ("hour,0.1,0.9/ 1,2,3", False, "0.1", {"layout": "columns"}, [[[2]], [[3]]]),
+        ("scenario,P10,P90/ a,2,3", False, "P10", LONG, [[[2, 3]]]),
+        ("hour,mw_low,mw_high,eur_low/ 1,2,3,4", False, "eur", {"ignore": "eur*"}, [[[2]], [[3]]]),
+        ("hour,z1_s1,z1_s2,z2_s1/ 1,2,3,4", False, "z2_s1", {"ignore": "z2*"}, [[[2]], [[3]]]),
         ("scenario,gas,coal/ a,2,3/ b,4,5", False, "to be times", LONG, [[[2, 3]], [[4, 5]]]),
         (
             "site,h1,h2/ Oslo,2,3/ Rome,4,5",
@@ -181,6 +184,12 @@ def test_each_question_has_an_answer(tmp_path, text, stops, question, answer, va
     with pytest.raises(ValueError if stops else FileWarning, match=question):
         read_text(tmp_path, text)
     assert read_text(tmp_path, text, **answer).values.tolist() == values
+
+
+def test_keeping_everything_leaves_labels_and_totals_what_they_are(tmp_path):
+    with pytest.warns(FileWarning, match="totals"):
+        found = read_text(tmp_path, "scenario,hour,x/ a,1,5/ a,2,6/ Total,,11", keep="*")
+    assert (found.names, found.times) == (("a",), (1, 2))
 
 
 def test_a_doubt_alone_changes_nothing(tmp_path):

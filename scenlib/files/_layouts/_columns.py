@@ -42,7 +42,9 @@ def named_labels(head: Head, body: Table, columns: list[int], options: Options) 
             if not found and not any(find([name], [x.heading], [x.place]) for x in head.levels):
                 raise ValueError(f"{body.source} has no {role} column {name!r} in {header[:20]}.")
             roles |= dict.fromkeys(found, role)
-    data = find(options.keep + ([options.probability] if options.probability else []), header)
+    data = find(
+        options.kept_by_name + ([options.probability] if options.probability else []), header
+    )
     free = [j for j in columns if j not in roles and j not in data]
     headed = {j: role for j in free for role, word in ROLES.items() if has_role(header[j], word)}
     roles |= {j: role for j, role in headed.items() if not options.roles[role]}
@@ -97,7 +99,7 @@ def unnamed_labels(
 
 def plain_labels(head: Head, columns: list[int], options: Options) -> list[int]:
     """The columns headed 'id', 'name' and the like, or by nothing."""
-    kept = find(options.keep, head.headings)
+    kept = find(options.kept_by_name, head.headings)
     return [
         j for j in columns if head.levels and has_role(head.headings[j], INDEX) and j not in kept
     ]

@@ -32,6 +32,7 @@ from scenlib.files._tables import key
 from scenlib.scenarios import Floats
 
 
+@np.errstate(over="ignore", invalid="ignore")
 def question(found: Extract, plan: Plan, options: Options, notes: list[str]) -> None:
     if is_saved(plan.header) or not found.values.size:
         return
@@ -59,6 +60,10 @@ def question(found: Extract, plan: Plan, options: Options, notes: list[str]) -> 
                     f"took {level.heading or level.place!r} as part of each {role}'s label; name "
                     f"the columns with {role}=, or with variable= if it is a site or a quantity"
                 )
+    _question_times(found, options, notes)
+
+
+def _question_times(found: Extract, options: Options, notes: list[str]) -> None:
     times = found.labels["time"] or []
     # Months, AM and PM, and a change of UTC offset do not sort as they are spelt.
     alike = {re.sub(r"([+-]\d\d:\d\d$)|[\d:. ]", r"\1", time) for time in times}
@@ -169,14 +174,14 @@ def _question_odd_ones(
     if doubts:
         k = max(doubts, key=lambda k: doubts[k][0])
         names = _listed([(labels or places)[k] for k in doubts])
-        weighing = " (or probability=, if it holds weights)" * (role == "time")
-        message = (
-            f"{places[k]}{f' ({labels[k]!r})' if labels else ''} {doubts[k][1]}, so it may not be "
-            f"a {role}. Pass ignore=[{names}] to leave out{weighing}, or keep=[{names}] to read"
-        )
+        weights = ", probability= if it holds weights," * (role == "time")
+        place = places[k] + (f" ({labels[k]!r})" if labels else "")
+        remedy = f"Pass keep=[{names}] if it is one{weights} or else ignore=[{names}]"
         if doubts[k][0]:
-            raise ValueError(f"{plan.body.source}, {message} as data.")
-        notes.append(f"{message} as now")
+            raise ValueError(
+                f"{plan.body.source}, {place} {doubts[k][1]}, so it may be no {role}. {remedy}."
+            )
+        notes.append(f"read {place} as a {role}, though it {doubts[k][1]}. {remedy}")
     return set(doubts)
 
 

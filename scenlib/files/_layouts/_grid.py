@@ -30,7 +30,7 @@ def arrange(plan: Plan, decimal: str | None) -> Extract:
     if not body.rows or (not plan.data and plan.weight_column is None):
         raise ValueError(f"{body.source} has labels but no values.")
     labels: dict[str, list[str] | None] = dict.fromkeys(ROLES)
-    places: dict[str, list[str]] = {}
+    places = {role: ["the table"] for role in ROLES}
     orders, sizes, who = [], [], []
     numbers = body.lines, [j + 1 for j in plan.data]
     for side, unit, at in zip((plan.down, plan.across), ("row", "column"), numbers, strict=True):
@@ -40,11 +40,11 @@ def arrange(plan: Plan, decimal: str | None) -> Extract:
         _require_each_once(plan, cell, shape, texts, unit, at)
         for role, levels in side.items():
             # A lone column under a column of variables is just their "value".
-            if levels and not (labels[role] and len(texts[role]) == 1):
+            if len(texts[role]) > 1 if labels[role] else levels:
                 outer = [f"{label} " for label in labels[role] or ()] or [""]
                 labels[role] = [a + b for a in outer for b in texts[role]]
             first = np.unique(codes[role], return_index=True)[1]
-            places[role] = [f"{unit} {at[i]}" for i in first] * len(places.get(role, [""]))
+            places[role] = [f"{unit} {at[i]}" for i in first] * len(places[role])
         orders.append(cell.argsort())
         sizes.extend(shape)
         who.append(codes["scenario"])

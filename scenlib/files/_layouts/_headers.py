@@ -27,7 +27,7 @@ class Head:
 
 
 def find_head(table: Table, options: Options) -> Head:
-    if options.header in (None, 1) and is_saved(table.rows[0]):
+    if options.header in (None, 1) and table.rows and is_saved(table.rows[0]):
         return _head(table, 0)
     for i in range(min(len(table.rows) - 2, 20) if options.header != 0 else 0):
         if head := _two_rows(table, i, forced=options.header == 2):

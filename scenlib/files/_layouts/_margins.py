@@ -61,7 +61,7 @@ def _without_comments(table: Table, notes: list[str]) -> Table:
 def _is_footer(row: list[str], first: list[str], options: Options) -> bool:
     filled = [cell for cell in row if cell]
     if any(cell[0] != "'" and key(cell) in TOTALS for cell in filled):
-        return not find(options.keep, filled)
+        return not find(options.kept_by_name, filled)
     prose = filled == row[:1] and " " in row[0]
     marked = END_MARK.fullmatch(filled[0]) and len(filled) <= 2
     return (prose and len(row) > 1) or (bool(marked) and extent(row) < extent(first))

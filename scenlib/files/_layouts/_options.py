@@ -36,6 +36,11 @@ class Options:
     def named(self) -> list[str]:
         return [name for names in self.roles.values() for name in names]
 
+    @property
+    def kept_by_name(self) -> list[str]:
+        """A * ends questions, but makes no data of a column of labels or a row of totals."""
+        return [name for name in self.keep if "*" not in name]
+
     def gives(self, level: Level, role: str) -> bool:
         """Does an option, or else its own heading, give the level this role?"""
         if self.roles[role]:

@@ -88,7 +88,7 @@ def make_plan(head: Head, body: Table, options: Options, notes: list[str]) -> Pl
     if (weight if layout == "columns" else weight_row) is not None:
         raise ValueError(
             f"{body.source}: its probabilities do not fit layout={layout!r}. If they are data, "
-            "pass probability=False."
+            "pass probability=False; if they weight the times, leave them out with ignore=."
         )
 
     own, other = ("scenario", "time") if layout == "rows" else ("time", "scenario")

@@ -89,21 +89,31 @@ def families(labels: Sequence[str], role: str) -> list[tuple[bool, str]]:
             found.append((True, "#"))
         elif lettered and len(label) == 1:
             found.append((True, "letter"))
-        elif _COUNTED[role].search(shape):
-            found.append((True, shape if "#" in shape else role))
-        else:
+        elif not (counted := _COUNTED[role].search(shape)):
             found.append((False, shape if "#" in shape else ""))
+        elif "#" not in shape:  # as in 'Wind scenario A'
+            found.append((True, shape[: counted.start()] + role))
+        elif role == "scenario":  # in 'zone 1 run 2', only the run's number may change
+            found.append((True, re.sub(rf"\b{counted[0].split()[0]} \d+", "#", words(label))))
+        else:
+            found.append((True, shape))
     return found
 
 
 def vouched(labels: Sequence[str], role: str) -> list[bool]:
     """Does each label say by itself that it is a scenario, or a time?"""
-    if role == "time":
-        return [counted for counted, _ in families(labels, role)]
-    if all(re.fullmatch(r"0?[.,]\d+|[1-9]?5|[1-9]0", label) for label in labels):  # quantiles
-        return [False] * len(labels)
-    pairs = zip(labels, families(labels, role), strict=True)
-    return [counted or bool(OUTLOOK.search(words(label))) for label, (counted, _) in pairs]
+    bare = "?" if role == "scenario" else ""  # 5, 10 and 15 are likely enough as times
+    if all(re.fullmatch(rf"0?[.,]\d+|[pq]{bare}(\d?5|[1-9]0)", x.casefold()) for x in labels):
+        return [False] * len(labels)  # quantiles
+    counted = [known for known, _ in families(labels, role)]
+    # 'low wind' and 'high wind' are outlooks, but beside 'low price' they are two quantities.
+    parts = [OUTLOOK.subn("", words(label)) for label in labels]
+    subjects = {
+        rest.strip() for (rest, n), known in zip(parts, counted, strict=True) if n and not known
+    }
+    if role == "time" or len(subjects - {""}) > 1:
+        return counted
+    return [known or n > 0 for (_, n), known in zip(parts, counted, strict=True)]
 
 
 def are_scenarios(labels: Sequence[str]) -> bool:

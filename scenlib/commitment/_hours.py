@@ -76,7 +76,7 @@ def _in_hours(times: Sequence[Hashable]) -> tuple[Floats, bool] | None:
             return readings, False
     elif not all(re.search(r"\d+([-./])\w+\1\d+", str(label)) for label in times):
         return None
-    return np.arange(0, 24 * len(times), 24, np.float64), True  # dates, all at one time of day
+    return np.arange(0, 24 * len(times), 24).astype(float), True  # dates, all at one time of day
 
 
 def _reading(clock: re.Match[str]) -> float:

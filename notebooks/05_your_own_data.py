@@ -2,18 +2,21 @@
 # (your-own-data)=
 # # Your own data
 #
-# This chapter is a template. Its first half goes from a file of load and temperature to
-# tomorrow's scenarios. Its second goes from a spreadsheet of scenarios to a reduced set inside
-# your own optimisation model. Either half can be used alone.
+# This chapter is a template in three parts, each of which can be used alone. The first goes from
+# files of load and temperature to tomorrow's scenarios. The second goes from a spreadsheet of
+# scenarios to a reduced set inside your own optimisation model. The third picks representative
+# days from a year of history.
 #
-# - **You will learn** to read untidy files, forecast for another place, choose how many scenarios
-#   to keep, and hand them to Pyomo and PyPSA.
+# - **You will learn** to read untidy files, forecast for another place, choose which scenarios or
+#   days to keep, and hand them to Pyomo and PyPSA.
 # - **You need** the idea of a two-stage stochastic program. Nothing is downloaded.
-# - **Running time:** under a minute.
+# - **Running time:** about a minute.
 
 # %%
 import logging
 import warnings
+from functools import partial
+from itertools import product
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
@@ -22,13 +25,25 @@ import numpy as np
 import pandas as pd
 import pyomo.environ as pyo
 import pypsa
-from scipy import signal, special
+from scipy import signal, special, stats
 from scipy.spatial.distance import cdist
+from sklearn.cluster import KMeans
+from tsam.timeseriesaggregation import TimeSeriesAggregation
 
-from scenlib import ScenarioSet, datasets, load, plots, read_scenarios, reduction
+from scenlib import (
+    ScenarioSet,
+    datasets,
+    generation,
+    hedging,
+    load,
+    plots,
+    read_scenarios,
+    reduction,
+)
 from scenlib.solver import solve_pyomo
 
 plots.style()
+warnings.showwarning = lambda message, *_: print(message)  # shown as plain output
 scratch = TemporaryDirectory()
 folder = Path(scratch.name)
 
@@ -43,16 +58,47 @@ AS_WRITTEN = (DAY, N_SCENARIOS, N_KEPT) == ("2014-11-13", 200, 10)
 # (own-load)=
 # ## From a load file to scenarios
 #
-# ### Read the file
-#
 # Victoria, in Australia, stands in for your system. It differs from New England in every way that
 # could trip a program: summer is in January, temperatures are in °C, and there is no dew point.
 #
-# We save its year 2014 as a colleague might, with a title, semicolons, decimal commas, day-first
-# dates and two lost rows.
+# ### Tomorrow's scenarios in three lines
+#
+# It is ten in the morning. You have the meter's readings so far, the weather so far, and a weather
+# forecast to the end of tomorrow. We make those three files from the data, so our "forecast" is
+# the temperature that was later observed.
 
 # %%
 victoria = datasets.victoria()
+so_far = victoria.index < pd.Timestamp(DAY) - pd.Timedelta(hours=14)
+meter, weather, forecast = (folder / f"{name}.csv" for name in ("meter", "weather", "forecast"))
+victoria.loc[so_far, "load"].to_csv(meter)
+victoria.loc[so_far, "temperature"].to_csv(weather)
+victoria.loc[~so_far, "temperature"].loc[:DAY].to_csv(forecast)
+
+# %% [markdown]
+# Read, fit, draw. The hours still to come have weather, but no load.
+
+# %%
+history = load.read([meter, weather, forecast])
+model = load.DayAhead(holidays="AU-VIC").fit(history)
+demand = model.scenarios(history, DAY, N_SCENARIOS)
+demand
+
+# %% tags=["remove-cell"]
+assert history["load"].count() == so_far.sum() and DAY in repr(demand)
+assert np.allclose(demand.values, model.scenarios(victoria, DAY, N_SCENARIOS).values, rtol=0.01)
+
+# %% [markdown]
+# The model warns if the meter stopped early, if hours of weather are missing, or if the
+# temperatures are far outside those it was trained on. The rest of this part shows what to do with
+# a less tidy file, and how to check that such scenarios deserve trust.
+#
+# ### Read an untidy file
+#
+# We save the year 2014 as a colleague might, with a title, semicolons, decimal commas, day-first
+# dates and two lost rows.
+
+# %%
 untidy = victoria.drop(victoria.index[[1000, 1001]]).round(2)
 untidy.columns = ["Demand (MW)", "Temp (°C)"]
 text = "Victoria 2014\n\n" + untidy.to_csv(sep=";", decimal=",", date_format="%d/%m/%Y %H:%M")
@@ -151,25 +197,12 @@ plt.show()
 # As in New England, the paper's fan is too narrow. `DayAhead`'s comes much closer, though with nine
 # months to learn from it is also a little short of 90 %.
 #
-# In real use, tomorrow's load is unknown. Give `predict` and `scenarios` a frame that runs to the
-# end of tomorrow, with the weather forecast filled in and NaN for the load still to come.
-
-# %%
-this_morning = test.loc[:DAY].copy()
-this_morning.loc[pd.Timestamp(DAY) - pd.Timedelta(hours=14) :, "load"] = np.nan
-demand = models["DayAhead"].scenarios(this_morning, DAY, N_SCENARIOS)
-assert not AS_WRITTEN or np.allclose(
-    demand.values, models["DayAhead"].scenarios(test, DAY, 200).values
-)
-demand
-
-# %% [markdown]
 # (own-scenarios)=
 # ## From a spreadsheet to your model
 #
 # ### Read the spreadsheet
 #
-# For a spreadsheet to start from, we pair those load paths with **made-up** paths of wind output,
+# For a spreadsheet to start from, we pair tomorrow's load with **made-up** paths of wind output,
 # as a share of capacity. With two variables, the natural layout is *long*: a row for each scenario
 # and hour.
 
@@ -188,7 +221,7 @@ assert np.array_equal(full.values.reshape(-1, 2), sheet)
 full
 
 # %% [markdown]
-# With no probability column, the scenarios are equally likely. Wide tables work too, with a row or
+# The set says how the file was read; check that first. With no probability column, the scenarios are equally likely. Wide tables work too, with a row or
 # a column for each scenario. When a file could mean two things, the reader stops and says how to
 # settle it.
 
@@ -212,7 +245,8 @@ read_scenarios(folder / "wide.csv", normalise=True).probabilities
 #
 # Distances depend on units. Load is in thousands of MW and wind between 0 and 1, so left unscaled,
 # the wind would be ignored. Each variable is divided by its `scale`, and with 3,000 MW of wind
-# capacity we can put both in MW. Without such knowledge, use `scale="std"`.
+# capacity we can put both in MW. Without such knowledge, use `scale="std"`. A scale of
+# `np.inf` leaves a variable out of the distance.
 
 # %%
 WIND_MW = 3000
@@ -246,11 +280,13 @@ def net_load(scenarios):
 
 net = net_load(full)
 worst = net.max(axis=1).argmax()
+peaks = reduction.fast_forward(ScenarioSet(net), N_KEPT, extremes=True).indices
 options = {
     "forward": kept,
     "forward, then swaps": reduction.fast_forward(full, N_KEPT, scale=scale, swaps=True),
     "backward": reduction.backward(full, N_KEPT, scale=scale),
     "worst peak kept": reduction.fast_forward(full, N_KEPT, scale=scale, keep=[worst]),
+    "hourly extremes kept": reduction.redistribute(full, peaks, scale=scale),
     "to a tolerance": reduction.fast_forward(full, tolerance=0.8 * kept.distance, scale=scale),
     "own distances": reduction.fast_forward(full, N_KEPT, distances=cdist(net, net)),
 }
@@ -295,7 +331,7 @@ def purchase(scenarios):
 # the $1 - 60/200$ quantile of net load.
 
 
-# %% tags=["nbval-ignore-output"]
+# %%
 def costs(x, scenarios):
     return 60 * x.sum() + 200 * np.maximum(net_load(scenarios) - x, 0).sum(axis=1)
 
@@ -306,21 +342,58 @@ def expected_cost(x):
 
 best = expected_cost(purchase(full))
 assert np.isclose(best, expected_cost(np.quantile(net, 0.7, axis=0, method="inverted_cdf")))
-sets = {"the mean path alone": full.mean()} | {name: x.scenarios for name, x in options.items()}
-regret = pd.Series(
-    {name: 100 * (expected_cost(purchase(x)) / best - 1) for name, x in sets.items()}
-)
-assert not AS_WRITTEN or regret.iloc[1:].max() < regret.iloc[0] / 2
-regret.round(2).to_frame("regret (%)")
+
+
+def regret_of(scenarios):
+    return 100 * (expected_cost(purchase(scenarios)) / best - 1)
+
 
 # %% [markdown]
-# Every reduced set has less than half the regret of planning for the average day.
+# Three plain rules stand beside the toolbox: the mean path, a random sample, and the centres of
+# k-means clusters. The last two depend on a seed, so we run each twenty times.
+
+
+# %% tags=["nbval-ignore-output"]
+def at_random(seed):
+    return full.subset(np.random.default_rng(seed).choice(len(full), N_KEPT, replace=False))
+
+
+def k_means(seed):
+    in_mw = (full.values * [1, WIND_MW]).reshape(len(full), -1)
+    fit = KMeans(N_KEPT, n_init=10, random_state=seed).fit(in_mw)
+    centres = fit.cluster_centers_.reshape(N_KEPT, 24, 2) / [1, WIND_MW]
+    return ScenarioSet(centres, np.bincount(fit.labels_) / len(full))
+
+
+sets = {"the mean path": [full.mean()], "random": map(at_random, range(20))}
+sets |= {"k-means": map(k_means, range(20))} | {name: [x.scenarios] for name, x in options.items()}
+runs = {name: np.percentile([*map(regret_of, each)], [50, 0, 100]) for name, each in sets.items()}
+regret = pd.DataFrame(runs, ["regret (%)", "best seed", "worst seed"]).T
+typical = regret["regret (%)"]
+regret.round(2)
+
+# %% tags=["remove-cell"]
+if AS_WRITTEN:
+    tens = typical[[name for name, x in options.items() if len(x.indices) == N_KEPT]]
+    assert tens.max() < min(typical["the mean path"] / 2, typical["random"])
+    assert typical["k-means"] < tens.min() and tens.idxmax() == "hourly extremes kept"
+    assert (
+        regret.loc["k-means", "best seed"]
+        < typical["forward"]
+        < regret.loc["k-means", "worst seed"]
+    )
+
+# %% [markdown]
+# Every reduction has less than half the regret of planning for the mean path, and beats the median
+# random sample. But none that keeps ten beats the median run of k-means, and forward selection
+# lies within the range of its seeds. Keeping the hourly extremes does worst among them: it is meant
+# for problems in which a shortfall is ruinous, and here one costs about three times the price.
 #
 # (own-pypsa)=
 # ### Into a PyPSA stochastic network
 #
-# PyPSA takes the probabilities in `set_scenarios`, and then a time series for each scenario and
-# component. We ask it how much gas capacity to hire for the day, at 200 \$/MW, when the fallback
+# Build an ordinary network, and tell `hedging.to_pypsa` where each variable goes. It returns a
+# stochastic copy. We ask how much gas capacity to hire for the day, at 200 \$/MW, when the fallback
 # is imports at 300 \$/MWh.
 
 # %%
@@ -328,7 +401,9 @@ for library in ("pypsa", "linopy"):
     logging.getLogger(library).setLevel(logging.ERROR)
 pypsa.options.general.allow_network_requests = False
 
+# %%
 chosen = options["forward, then swaps"].scenarios
+targets = {"load": ("Load", "demand", "p_set"), "wind": ("Generator", "wind", "p_max_pu")}
 with warnings.catch_warnings(action="ignore", category=FutureWarning):
     network = pypsa.Network(snapshots=list(chosen.times))
     network.add("Bus", "Victoria")
@@ -338,10 +413,7 @@ with warnings.catch_warnings(action="ignore", category=FutureWarning):
     network.add(name="gas", p_nom_extendable=True, capital_cost=200, marginal_cost=60, **add)
     network.add(name="imports", p_nom=20_000, marginal_cost=300, **add)
 
-    network.set_scenarios(dict(zip(chosen.names, chosen.probabilities, strict=True)))
-    for name, path in zip(chosen.names, chosen.values, strict=True):
-        network.loads_t.p_set[name, "demand"] = path[:, 0]
-        network.generators_t.p_max_pu[name, "wind"] = path[:, 1]
+    network = hedging.to_pypsa(network, chosen, targets)
     status = network.optimize(solver_name="highs", log_to_console=False, progress=False)
 
 # %% [markdown]
@@ -372,6 +444,159 @@ print(*(folder / "reduced.csv").read_text(encoding="utf-8-sig").splitlines()[:3]
 scratch.cleanup()
 
 # %% [markdown]
+# (own-days)=
+# ## From a history to representative days
+#
+# A planning model seldom runs a whole year by the hour. It runs a few days, each weighted by how
+# many it stands for. That is scenario reduction again, once `generation.periods` has cut the
+# history into days (`"1D"`) or weeks (`"1W"`).
+#
+# We take the net load of the RTS-GMLC test system in 2020, and keep thirteen days. One must be the
+# day of the peak, since it sets the capacity needed.
+
+# %%
+rts = datasets.rts_gmlc("load").sum(axis=1) - datasets.rts_gmlc("wind").sum(axis=1)
+year = generation.periods(rts.rename("net load"), "1D")
+peak_day = year.values.max(axis=(1, 2)).argmax()
+few = reduction.fast_forward(year, 13, keep=[peak_day], swaps=True).scenarios
+stands_for = pd.Series(len(year) * few.probabilities, few.names).sort_index()
+stands_for.round().astype(int).rename(lambda day: f"{day:%d %b}").to_frame("days").T
+
+# %% [markdown]
+# How good are they? We measure two errors, both in MW.
+#
+# - The **shape error** is the root-mean-square gap between a day and the nearest representative,
+#   averaged over the year. It matters for ramps and storage. Forward selection aims at exactly
+#   this, so the measure favours it.
+# - The **duration error** is the mean gap between the two duration curves, which sort the hours by
+#   load. It matters for the mix of base-load and peaking plant.
+
+
+# %%
+def errors(days, few):
+    every, some = days.values[:, :, 0], few.values[:, :, 0]
+    hours = np.repeat(few.probabilities, 24)
+    return {
+        "shape": cdist(every, some).min(axis=1).mean() / np.sqrt(24),
+        "duration": stats.wasserstein_distance(every.ravel(), some.ravel(), v_weights=hours),
+    }
+
+
+# %% [markdown]
+# The usual tool for this job is the package tsam. It clusters the days, adds the peak day, and
+# represents each cluster by a real day (its medoid), by its mean, or by a made-up day with the
+# cluster's duration curve. For each of the three we try eight settings, and report the least of
+# each error. Its exact k-medoids is left out, as it can take minutes a run.
+
+
+# %%
+def from_tsam(series, representation):
+    peak_rules = ["append", "new_cluster_center"]
+    for method, rule, rescale in product(["hierarchical", "k_means"], peak_rules, [True, False]):
+        np.random.seed(0)  # noqa: NPY002 (tsam takes no seed)
+        model = TimeSeriesAggregation(
+            series.to_frame("MW"),
+            noTypicalPeriods=12,
+            clusterMethod=method,
+            representationMethod=f"{representation}Representation",
+            extremePeriodMethod=rule,
+            addPeakMax=["MW"],
+            rescaleClusterPeriods=rescale,
+        )
+        paths = model.createTypicalPeriods()["MW"].unstack()
+        counts = pd.Series(model.clusterPeriodNoOccur)
+        yield ScenarioSet(paths, counts / counts.sum())
+
+
+# %% [markdown]
+# The plain rules keep the peak day too. With it go the average day of each month, the twelve
+# centres of k-means, or twelve random days that stand for those nearest to them.
+
+
+# %%
+def averages(days, groups, peak):
+    """The mean day of each group, and the peak day in a group of its own."""
+    groups = np.where(np.arange(len(days)) == peak, -1, groups)
+    grouped = pd.DataFrame(days.values[:, :, 0]).groupby(groups)
+    return ScenarioSet(grouped.mean(), grouped.size() / len(days))
+
+
+def random_days(days, peak, seed):
+    others = np.random.default_rng(seed).permutation(np.delete(np.arange(len(days)), peak))
+    return reduction.redistribute(days, [peak, *others[:12]]).scenarios
+
+
+# %% [markdown]
+# We compare them on that net load and on Victoria's load.
+
+
+# %%
+def candidates(series, days):
+    paths, peak = days.values[:, :, 0], days.values.max(axis=(1, 2)).argmax()
+    clusters = (KMeans(12, n_init=10, random_state=seed).fit_predict(paths) for seed in range(20))
+    forward = partial(reduction.fast_forward, days, 13, keep=[peak])
+    return {
+        "monthly means": [averages(days, [day.month for day in days.names], peak)],
+        "random": [random_days(days, peak, seed) for seed in range(20)],
+        "k-means": [averages(days, groups, peak) for groups in clusters],
+        "FFS": [forward().scenarios],
+        "FFS + swaps": [forward(swaps=True).scenarios],
+        "FFS + extremes": [forward(extremes=True).scenarios],
+    } | {f"tsam, {x}": list(from_tsam(series, x)) for x in ("medoid", "mean", "distribution")}
+
+
+# %% tags=["nbval-ignore-output"]
+made, found = {}, {}
+for place, series in {"RTS-GMLC": rts, "Victoria": victoria["load"]}.items():
+    days = generation.periods(series, "1D")
+    made[place] = candidates(series, days)
+    for method, each in made[place].items():
+        tried = pd.DataFrame(errors(days, x) for x in each)
+        found[method, place] = tried.min() if method.startswith("tsam") else tried.median()
+error_mw = pd.DataFrame(found).T.unstack(sort=False).swaplevel(axis=1)[list(made)]
+error_mw.round().astype(int)
+
+# %% tags=["remove-cell"]
+for place, top in {"RTS-GMLC": rts.max(), "Victoria": victoria["load"].max()}.items():
+    for x in (x for each in made[place].values() for x in each):
+        assert len(x) == 13 and np.isclose(x.values.max(), top)
+    shape, duration = error_mw[place, "shape"], error_mw[place, "duration"]
+    assert duration["tsam, distribution"] < duration.drop("tsam, distribution").min() / 2
+    assert shape["tsam, distribution"] > 1.05 * shape["FFS + swaps"]
+    assert np.allclose(shape[["tsam, medoid", "tsam, mean", "k-means"]], shape["FFS + swaps"], 0.05)
+    assert duration.idxmax() == "monthly means" and duration["random"] < duration["monthly means"]
+    assert (error_mw.loc["FFS + extremes", place] > error_mw.loc["FFS", place]).all()
+
+# %% tags=["hide-input"] mystnb={"figure": {"caption": "The net load of RTS-GMLC in 2020. Left: the thirteen days that forward selection keeps, heavier where they stand for more. Right: how far three methods' duration curves lie from the year's.", "name": "fig-days"}, "image": {"alt": "Thirteen daily curves among a grey cloud of all days, and three error curves, of which that of the monthly means strays furthest from zero and tsam's least."}}
+fig, (left, right) = plt.subplots(1, 2, figsize=(8, 3.2), layout="constrained")
+year.plot(ax=left, color=plots.COLOURS["random"], alpha=0.15, linewidth=0.5)
+few.plot(ax=left, color=plots.COLOURS["FFS"])
+left.set(xlabel="hour beginning", ylabel="net load (MW)")
+share = np.linspace(0, 1, 400)
+colours = {
+    "monthly means": plots.PURPLE,
+    "FFS + swaps": plots.COLOURS["FFS"],
+    "tsam, distribution": plots.ORANGE,
+}
+for method, colour in colours.items():
+    x = min(made["RTS-GMLC"][method], key=lambda x: errors(year, x)["duration"])
+    hours = np.repeat(x.probabilities, 24)
+    curve = np.quantile(x.values.ravel(), 1 - share, weights=hours, method="inverted_cdf")
+    right.plot(100 * share, curve - np.quantile(rts, 1 - share), color=colour, label=method)
+right.set(xlabel="hours with more net load (%)", ylabel="error in the duration curve (MW)")
+right.legend()
+plt.show()
+
+# %% [markdown]
+# Random days and k-means are the medians of twenty seeds. On shape, forward selection with swaps is
+# within 5 % of k-means and of tsam's medoids and means, so there is little to choose between them.
+# If the duration curve is what matters, use tsam: its made-up days have less than half the error of
+# anything else here, at some cost in shape. Forward selection offers real days, with their dates.
+#
+# The average day of each month is worst on the duration curve, behind even random days, because
+# averaging flattens the highs and lows. Keeping every hour's extreme raises both errors. These are
+# two series and one size; as before, the real test is the plan that the days lead to.
+#
 # ## Exercises
 #
 # ```{exercise}
@@ -389,13 +614,13 @@ scratch.cleanup()
 # %% tags=["nbval-ignore-output"]
 unscaled = reduction.fast_forward(full, N_KEPT)
 load_only = reduction.fast_forward(ScenarioSet(full.values[:, :, 0]), N_KEPT)
-loss = 100 * (expected_cost(purchase(unscaled.scenarios)) / best - 1)
+loss = regret_of(unscaled.scenarios)
 if AS_WRITTEN:
-    assert list(unscaled.indices) == list(load_only.indices) and loss > regret["forward"]
+    assert list(unscaled.indices) == list(load_only.indices) and loss > typical["forward"]
     assert (
         WIND_MW * full.values[:, :, 1].std(axis=0).mean() > full.values[:, :, 0].std(axis=0).mean()
     )
-print(f"Regret: {loss:.2f} % unscaled, {regret['forward']:.2f} % scaled")
+print(f"Regret: {loss:.2f} % unscaled, {typical['forward']:.2f} % scaled")
 
 # %% [markdown]
 # ```{solution-end}
@@ -413,9 +638,10 @@ print(f"Regret: {loss:.2f} % unscaled, {regret['forward']:.2f} % scaled")
 
 # %% tags=["nbval-ignore-output"]
 tailored = reduction.decision_driven(full, N_KEPT, purchase, costs)
-loss = 100 * (expected_cost(purchase(tailored.scenarios)) / best - 1)
-assert not AS_WRITTEN or loss < regret["forward"]
-print(f"Regret: {loss:.2f} % decision-driven, {regret['forward']:.2f} % forward")
+loss = regret_of(tailored.scenarios)
+assert not AS_WRITTEN or loss < typical["forward"]
+print(f"Regret: {loss:.2f} % decision-driven, {typical['forward']:.2f} % forward")
+
 
 # %% [markdown]
 # It does, at the price of solving the small problem many times.

@@ -103,6 +103,8 @@ def fsrc(
         indices = sensitivity(system, scenarios, executor=executor)
     if len(indices) != len(scenarios):
         raise ValueError(f"indices has {len(indices)} rows, for {len(scenarios)} scenarios.")
+    if set(indices.index) == set(range(len(scenarios))):  # as `sensitivity` labels them
+        indices = indices.sort_index()
     names = ["generation", "shortage", "excess", "reserve"]
     kind = np.array([names.index(column.split()[0]) for column in indices])
     values = indices.to_numpy()

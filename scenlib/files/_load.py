@@ -94,6 +94,10 @@ def read_load(
     for name in frame:
         frame[name] = repairs.fill_short_gaps(frame[name], max_gap, notes)
     frame.attrs["repairs"] = tuple(notes)
+    unknown = frame.iloc[-1].isna()
+    if len(files) > 1 and unknown.get("load") and not unknown.get("temperature", True):
+        # Weather that runs on past the meter is a forecast, not a fault.
+        notes.remove([note for note in notes if note.endswith("of load left missing")][-1])
     if notes:
         summary = "\n  ".join(notes[:10] + ["..."] * (len(notes) > 10))
         message = f"{len(notes)} note(s), all in .attrs['repairs']:\n  {summary}"

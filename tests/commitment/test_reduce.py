@@ -85,3 +85,9 @@ def test_decision_driven_is_no_worse_than_ffs_or_fsrc():
     seen = commitment.net_load(scenarios) if system.wind_floor == 1 else scenarios
     rivals = reduction.fast_forward(seen, 3), commitment.fsrc(system, scenarios, 3)
     assert cost(commitment.decision_driven(system, scenarios, 3)) <= min(map(cost, rivals))
+
+
+def test_indices_are_matched_to_scenarios_by_label():
+    indices = commitment.sensitivity(SYSTEM, MIXED).sort_values("generation")
+    shuffled, plain = (commitment.fsrc(SYSTEM, MIXED, 5, indices=x) for x in (indices, None))
+    assert np.array_equal(shuffled.assignment, plain.assignment)

@@ -182,3 +182,13 @@ def test_a_real_report():
     assert len(found) == 24 * 1461 and found.notna().all().all()
     assert len(found.attrs["repairs"]) == 8
     assert found.loc["2011-11-06 01:00", "load"] == 5086 / 2
+
+
+@pytest.mark.filterwarnings("error")
+def test_weather_that_runs_past_the_meter_is_no_cause_for_a_warning(tmp_path):
+    whole, files = clean(), [tmp_path / "meter.csv", tmp_path / "weather.csv"]
+    whole[["load"]][:34].to_csv(files[0])
+    whole[["temperature"]].to_csv(files[1])
+    found = load.read(files)
+    same(found, whole.assign(load=whole["load"][:34]))
+    assert found.attrs["repairs"] == ("2021-01-12 10:00: 38 h of load left missing",)

@@ -158,7 +158,7 @@ ffs.scenarios.to_frame().droplevel("time").round(3)
 #
 # A plan made for the kept scenarios has to live through all of them. Its *regret* is its expected cost there, over the best plan's, less one.
 #
-# Is a smaller distance a smaller regret? Try many sets of the same size.
+# Is a smaller distance a smaller regret? Try many random sets of the same size, and two other plain rules: the most central day of each k-means cluster, and forward selection told to keep the *extremes*, here the highest demand.
 
 
 # %%
@@ -169,9 +169,20 @@ def regret(kept):
 others = [reduction.redistribute(futures, rng.choice(200, KEEP, replace=False)) for _ in range(150)]
 trials = pd.DataFrame({"distance": [k.distance for k in others], "regret": map(regret, others)})
 winner = others[trials.regret.idxmin()]
-for name, kept in {"forward selection": ffs, "least regret": winner}.items():
+sets = {
+    "forward selection": ffs,
+    "k-means": reduction.select_in_clusters(futures, futures.values, KEEP),
+    "FFS + extremes": reduction.fast_forward(futures, KEEP, extremes=True),
+    "least regret": winner,
+}
+for name, kept in sets.items():
     print(f"{name:18} distance {kept.distance:4.1f} MW, regret {regret(kept):4.1f} %")
+print(f"{'random, median':18} distance {trials.distance.median():4.1f} MW,", end=" ")
+print(f"regret {trials.regret.median():4.1f} %")
+
+# %% tags=["remove-cell"]
 if AS_WRITTEN:
+    assert regret(sets["FFS + extremes"]) < 1 < 10 < regret(sets["k-means"])
     assert winner.distance > ffs.distance and regret(ffs) > 10 > 1 > regret(winner)
 
 # %% tags=["hide-input"] mystnb={"figure": {"caption": "Left: the demands, and two reduced sets drawn at their new probabilities. Right: distance and regret of 150 random sets.", "name": "fig-primer-regret"}, "image": {"alt": "Forward selection keeps only ordinary days. In a scatter of regret against distance it has a small distance but a high regret, while sets holding a heat wave have almost none."}}
@@ -196,7 +207,7 @@ fig.legend(loc="outside upper center", ncols=3)
 plt.show()
 
 # %% [markdown]
-# Forward selection spends its picks where the probability is, on ordinary days. But the decision turns on the heat waves, and a set that holds one does far better although it is further away. With `KEEP = 4` forward selection happens to reach one; nothing in the distance tells you when it has.
+# Forward selection spends its picks where the probability is, on ordinary days. But the decision turns on the heat waves, and a set that holds one does far better although it is further away. k-means fails in the same way, and simply keeping the highest demand nearly mends it. With `KEEP = 4` forward selection happens to reach one; nothing in the distance tells you when it has.
 #
 # Distance knows nothing about costs. That is the idea behind the rest of the book: {ref}`expansion` and {ref}`commitment` rebuild two methods that look at the problem before they choose, and {ref}`beyond` takes the idea to its end.
 #

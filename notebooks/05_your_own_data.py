@@ -107,7 +107,7 @@ print(*text.splitlines()[:5], sep="\n")
 
 # %% [markdown]
 # `load.read` needs no options for this. It reports each repair in a warning, and keeps the list
-# with the data. The {ref}`reference page <files>` says what else it accepts.
+# with the data. The {ref}`reference page <load-files>` says what else it accepts.
 
 # %%
 with warnings.catch_warnings(action="ignore"):
@@ -221,9 +221,9 @@ assert np.array_equal(full.values.reshape(-1, 2), sheet)
 full
 
 # %% [markdown]
-# The set says how the file was read; check that first. With no probability column, the scenarios are equally likely. Wide tables work too, with a row or
-# a column for each scenario. When a file could mean two things, the reader stops and says how to
-# settle it.
+# The set says how the file was read; check that first. With no probability column, the scenarios
+# are equally likely. {ref}`Wide tables <files>` work too, with a row or a column for each scenario.
+# When a file could mean two things, the reader stops and says how to settle it.
 
 # %%
 (folder / "wide.csv").write_text(

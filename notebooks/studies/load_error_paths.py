@@ -22,7 +22,7 @@ SOURCE = """\
 def derive() -> pd.DataFrame:
     """The packaged table, computed from the data."""
     train = datasets.isone("ISONE CA").loc["2009-04":"2011-03"]
-    model = load.FWEp(excluded=OUTAGES).fit(train)
+    model = load.FWEp(holidays="paper", excluded=OUTAGES).fit(train)
     forecast = model.predict(train)
     days = train.index.normalize().unique().difference(pd.DatetimeIndex(OUTAGES))
     rows = []

@@ -24,7 +24,16 @@ from myst_nb import glue
 from scipy.stats import shapiro
 from statsmodels.tsa.stattools import acf
 
-from scenlib import ScenarioSet, datasets, expansion, generation, parallel, plots, reduction
+from scenlib import (
+    ScenarioSet,
+    datasets,
+    expansion,
+    generation,
+    parallel,
+    plots,
+    reduction,
+    studies,
+)
 
 plots.style()
 
@@ -497,7 +506,7 @@ cost_table("lattice", "2.13")
 # %% [markdown]
 # Investment, and generation on all scenarios, are close to the printed figures. The penalty is another matter. On its own scenarios a plan pays next to none; on the whole tree it pays billions.
 #
-# That penalty depends on the few highest demands that happen to be kept, so it swings from one set to the next. We should not expect to match it: the paper's clusters came from another k-means run, and it does not say in what units it measured distance.
+# The lattice shows it too: for FSWC with ten scenarios the paper prints a total of 374.3, and our five seeds give {glue:text}`lattice_fswc_ten`. That penalty depends on the few highest demands that happen to be kept, so it swings from one set to the next. We should not expect to match it: the paper's clusters came from another k-means run, and it does not say in what units it measured distance.
 #
 # (expansion-optimum)=
 # ## What the paper could not do
@@ -547,7 +556,18 @@ for kind, number in (("tree", "2.10"), ("lattice", "2.13")):
             )
 summary.round(1)
 
-# %% tags=["hide-input"] mystnb={"figure": {"caption": "True regret of the reduced plans. Dots are FSWC's seeds, and the line their median; stars are the paper's printed plans.", "name": "fig-regret"}, "image": {"alt": "Regret against the number of scenarios kept, on a log scale. On the tree both methods stay far above the optimum; on the lattice FFS is within about one percent."}}
+# %% [markdown]
+# Both methods should also face the *plain rules* that a planner might try first: a random draw, k-means on the paths, and FFS told to keep each year's highest demand (`extremes="demand"`). Those runs come from {ref}`a stored study <beyond-compared>`, and are shown only for the paper's setting.
+
+# %% tags=["hide-input"]
+saved = studies.read("studies/beyond_expansion.csv").query(
+    "penalty == 1e7 and set in @full and n >= 10"
+)
+saved["regret"] = 100 * (1e9 * saved.total / saved.set.map(lambda kind: best[kind].cost) - 1)
+plain = saved.set_index(["set", "method", "n"]).regret.sort_index()
+PLAIN = ["random", "k-means", "FFS + extremes"] if AS_PAPER else []
+
+# %% tags=["hide-input"] mystnb={"figure": {"caption": "True regret of the reduced plans. Dots are FSWC's seeds, and the line their median; stars are the paper's printed plans. Dashed lines are the plain rules, as medians over three seeds where they are random.", "name": "fig-regret"}, "image": {"alt": "Regret against the number of scenarios kept, on a log scale. On the tree both methods stay far above FFS with the extremes kept; on the lattice FFS is within about one percent."}}
 fig, axes = plt.subplots(1, 2, sharey=True)
 for ax, kind in zip(axes, full, strict=True):
     for method in METHODS:
@@ -555,9 +575,12 @@ for ax, kind in zip(axes, full, strict=True):
         ax.plot(runs, "o", color=colour, alpha=0.6)
         ax.plot(runs.groupby("n").median(), color=colour, label=method)
         ax.plot(105, judged["regret (%)"][kind, method], "*", ms=11, color=colour)
+    for method in PLAIN:
+        medians = plain[kind, method].groupby("n").median().clip(lower=1e-3)
+        ax.plot(medians, ".--", color=plots.COLOURS[method], label=method)
     ax.set(title=kind, xlabel="scenarios kept, n", yscale="log")
 axes[0].set_ylabel("regret (%)")
-axes[0].legend()
+fig.legend(*axes[0].get_legend_handles_labels(), loc="outside upper center", ncols=5)
 plt.show()
 
 # %% tags=["remove-cell", "nbval-ignore-output"]
@@ -575,14 +598,25 @@ for kind in full:
             f"{summary[column][kind, largest]:.1f}",
             display=False,
         )
+glue("extremes_tree", f"{plain['tree', 'FFS + extremes', 10]:.1f}", display=False)
+fswc_ten = [on_all[key].total / 1e9 for key in kept if key[:3] == ("lattice", "FSWC", SIZES[0])]
+glue("lattice_fswc_ten", f"{min(fswc_ten):,.0f} to {max(fswc_ten):,.0f}", display=False)
 glue(
     "printed_total_error",
     f"{100 * (judged.total / judged['total, paper'] - 1).abs().max():.1f}",
     display=False,
 )
 
-# %%
+# %% tags=["remove-cell"]
 if AS_PAPER:
+    for kind in full:  # the stored study's FFS rows are those computed here
+        for n in (10, 20, 50, 100):
+            assert np.isclose(plain[kind, "FFS", n], regret[kind, "FFS", n, 0], 0.02, 0.01).all()
+    assert plain["tree", "FFS + extremes"].max() < 1 < regret["tree"].min()
+    assert min(fswc_ten) < datasets.printed("2.13").query("n == 10").total["FSWC"] < max(fswc_ten)
+    printed_totals = datasets.printed("2.13").set_index("n", append=True).total.drop(("FSWC", 10))
+    for (method, n), total in printed_totals.items():
+        assert np.isclose(on_all["lattice", method, n, 0].total / 1e9, total, rtol=0.01)
     on_tree, on_lattice = summary.loc["tree"], summary.loc["lattice"]
     assert on_tree[["FFS", "FSWC median"]].min(axis=None) > 1
     assert on_tree["FSWC max"][100] < on_tree.FFS[100]
@@ -595,7 +629,8 @@ if AS_PAPER:
 # - **The plans look alike**, as the paper says. But on the tree, plans that look alike differ in cost by tens of billions.
 # - **On the tree FSWC beats FFS** once it keeps enough scenarios, as in the paper. Its spread over seeds is wide, so one run of it proves little.
 # - **On the lattice FFS is nearly optimal** with ten scenarios, and FSWC needs many more to catch up. There the top demand comes with the highest prices, which FFS is drawn to.
-# - **Neither is near the optimum on the tree.** The printed plans cost {glue:text}`printed_regret_tree_FFS` % (FFS) and {glue:text}`printed_regret_tree_FSWC` % (FSWC) too much, because they miss the rare futures in which demand goes unserved. {ref}`beyond` repairs this.
+# - **Neither is near the optimum on the tree.** The printed plans cost {glue:text}`printed_regret_tree_FFS` % (FFS) and {glue:text}`printed_regret_tree_FSWC` % (FSWC) too much, because they miss the rare futures in which demand goes unserved. That holds only on the tree, and only at the paper's penalty of \$10 million a MWh: on the lattice they cost {glue:text}`printed_regret_lattice_FFS` % and {glue:text}`printed_regret_lattice_FSWC` % too much, and {ref}`an exercise <ex-expansion-penalty>` lowers the penalty.
+# - **A plain rule beats both on the tree.** Ten scenarios that include each year's highest demand have a regret of {glue:text}`extremes_tree` %. Even k-means on the paths does about as well as FSWC. {ref}`beyond` goes on from there.
 # - **Speed is no longer the argument.** The paper's case for FSWC was that FFS took twelve days. Here each takes seconds; see {ref}`performance`.
 #
 # (expansion-weights)=

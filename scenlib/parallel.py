@@ -60,7 +60,8 @@ def as_finished(
         yield from enumerate(map(function, progress(tasks, label)))
         return
     pool, width = _pool(executor)
-    waiting, failure = enumerate(tasks), None
+    waiting = enumerate(tasks)
+    failure: BaseException | None = None
     running: dict[Future, int] = {}
     finished: SimpleQueue[Future] = SimpleQueue()
     try:

@@ -172,7 +172,7 @@ def decision_driven(
     if starts is None:
         net, rng = net_load(scenarios), np.random.default_rng(seed)
         n = checked_count(n, scenarios)
-        count = min(n, np.count_nonzero(net.probabilities))
+        count = min(n, int(np.count_nonzero(net.probabilities)))
         for_mean = solve(system, scenarios.mean(), **options).on
         starts = [
             reduction.fast_forward(net, n, extremes=True),

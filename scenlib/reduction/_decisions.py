@@ -95,7 +95,8 @@ def _plain_starts(scenarios: ScenarioSet, n: int, rng: np.random.Generator) -> l
     variables = variable_names(scenarios)[:_MOST_VARIABLES]
     forced = [none, *(with_extremes(scenarios, name, none, n) for name in variables)]
     if len(scenarios) > _SAMPLE:
-        chance = np.bincount(rng.choice(len(chance), _SAMPLE, p=chance), minlength=len(chance))
+        drawn = rng.choice(len(chance), _SAMPLE, p=chance)
+        chance = np.bincount(drawn, minlength=len(chance)).astype(float)
     members = np.union1d(np.flatnonzero(chance), np.concatenate(forced))
     sample, n = scenarios.subset(members, chance[members] / chance.sum()), min(n, len(members))
     picks = [fast_forward(sample, n, keep=members.searchsorted(keep)).indices for keep in forced]

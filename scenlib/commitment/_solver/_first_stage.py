@@ -30,7 +30,7 @@ def add_pools(
     running = program.variables((problem.hours, len(pools)), 0, sizes)
     starting, stopping = _add_changes(program, problem, running, pools)
     # Which unit starts or stops matters only where that limits its output.
-    limited = problem.offer[:, :, [STARTS, LAST]].any(axis=(1, 2))
+    limited = np.asarray(problem.offer[:, :, [STARTS, LAST]].any(axis=(1, 2)))
     start, last = program.variables((2, *on.shape), 0, limited)
     for k, members in enumerate(pools):
         program.constrain((1, on[:, members]), (-1, running[:, k, None]), lower=0, upper=0)

@@ -15,6 +15,10 @@ _FILES = {
     "hydro": "timeseries_data_files/Hydro/DAY_AHEAD_hydro.csv",
     "wind_forecast": "timeseries_data_files/WIND/DAY_AHEAD_wind.csv",
     "wind": "timeseries_data_files/WIND/REAL_TIME_wind.csv",
+    "solar_forecast": "timeseries_data_files/PV/DAY_AHEAD_pv.csv",
+    "solar": "timeseries_data_files/PV/REAL_TIME_pv.csv",
+    "rooftop_forecast": "timeseries_data_files/RTPV/DAY_AHEAD_rtpv.csv",
+    "rooftop": "timeseries_data_files/RTPV/REAL_TIME_rtpv.csv",
 }
 
 
@@ -22,7 +26,8 @@ def rts_gmlc(table: str) -> pd.DataFrame:
     """One table of RTS-GMLC (DOE/NREL/Alliance).
 
     "gen", "bus" and "branch" come as published. The others are hourly MW through 2020: day-ahead
-    "load" by area, day-ahead "hydro" and "wind_forecast" by plant, and real-time "wind".
+    "load" by area, day-ahead "hydro" by plant, and real-time "wind", "solar" and "rooftop" by
+    site, each with its day-ahead forecast, such as "wind_forecast".
     """
     if table not in _FILES:
         raise ValueError(f"No RTS-GMLC table {table!r}; choose from {list(_FILES)}.")

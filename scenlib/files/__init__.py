@@ -1,7 +1,16 @@
-"""Reading and writing. Users reach it by `read_scenarios`, `to_csv` and `load.read`."""
+"""Reading and writing. Users reach it by `read_scenarios`, `to_csv` and the two `read`s."""
 
 from scenlib.files._load import read_load, zone_key
 from scenlib.files._scenarios import read_scenarios, write_scenarios
+from scenlib.files._sites import read_sites
 from scenlib.files._tables import FileWarning, read_json
 
-__all__ = ["FileWarning", "read_json", "read_load", "read_scenarios", "write_scenarios", "zone_key"]
+__all__ = [
+    "FileWarning",
+    "read_json",
+    "read_load",
+    "read_scenarios",
+    "read_sites",
+    "write_scenarios",
+    "zone_key",
+]

@@ -85,7 +85,7 @@ def read_load(
     options: dict[str, Any] = {"zone": zone, "timestamp": timestamp, "stamps": stamps, "utc": utc}
     options |= {"load": load, "temperature": temperature, "dew_point": dew_point}
     options |= {"dayfirst": dayfirst, "decimal": decimal, "encoding": encoding}
-    _check_options(files, options, timezone, max_gap)
+    check_options(files, options, timezone, max_gap)
     notes: list[str] = []
     parts = _read_parts(files, options, timezone, notes)
     frame = join(parts, timezone, notes)
@@ -99,13 +99,11 @@ def read_load(
         # Weather that runs on past the meter is a forecast, not a fault.
         notes.remove([note for note in notes if note.endswith("of load left missing")][-1])
     if notes:
-        summary = "\n  ".join(notes[:10] + ["..."] * (len(notes) > 10))
-        message = f"{len(notes)} note(s), all in .attrs['repairs']:\n  {summary}"
-        warnings.warn(message, FileWarning, stacklevel=2)
+        warnings.warn(repairs.summary(notes), FileWarning, stacklevel=2)
     return frame
 
 
-def _check_options(files: list, options: dict, timezone: str | None, max_gap: int) -> None:
+def check_options(files: list, options: dict, timezone: str | None, max_gap: int) -> None:
     if not files:
         raise ValueError("No files were given.")
     for name, option in options.items():
@@ -270,7 +268,7 @@ def _read_pick(
     notes: list[str],
 ) -> Part:
     sheet, layout = pick.sheet, tuple(pick.sheet.header)
-    values = pd.DataFrame(_numbers(pick, decimal, notes), columns=list(pick.columns))
+    values = pd.DataFrame(numbers_of(pick, decimal, notes), columns=list(pick.columns))
     instants = "load" not in values or bool(values["load"].isna().all())
     axis = read_axis(sheet, time, given, notes, instants=instants, earlier=shown.get(layout))
     shown[layout] = axis.shown
@@ -284,7 +282,7 @@ def _read_pick(
     return Part(sheet.source, readings, headings, axis.step, axis.left_in_utc)
 
 
-def _numbers(pick: Pick, decimal: str | None, notes: list[str]) -> Floats:
+def numbers_of(pick: Pick, decimal: str | None, notes: list[str]) -> Floats:
     body, columns = pick.sheet.body, list(pick.columns.values())
     for j in columns:
         for row in body.rows:

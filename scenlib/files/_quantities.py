@@ -61,7 +61,7 @@ def choose(
 ) -> tuple[list[Pick], set[str]]:
     """What to read, and which of the options (the zone and the names) this table answers to."""
     free = [j for j in range(len(sheet.header)) if j not in time.used]
-    labels = [j for j in free if _is_label(sheet, j)]
+    labels = [j for j in free if is_label(sheet, j)]
     data = [j for j in free if j not in labels]
     answered = set()
     if zone and (rows := places.rows_of(sheet, labels, zone)):
@@ -88,12 +88,10 @@ def choose(
 def unexplained(sheet: Sheet, time: TimeColumns, picks: list[Pick]) -> list[str]:
     """The headings of the columns of numbers that were not read."""
     used = time.used | {j for pick in picks for j in pick.columns.values()}
-    return [
-        cell for j, cell in enumerate(sheet.header) if j not in used and not _is_label(sheet, j)
-    ]
+    return [cell for j, cell in enumerate(sheet.header) if j not in used and not is_label(sheet, j)]
 
 
-def _is_label(sheet: Sheet, column: int) -> bool:
+def is_label(sheet: Sheet, column: int) -> bool:
     name = sheet.keys[column]
     if PLACE_HEADING.fullmatch(name):
         return True

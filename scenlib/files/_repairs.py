@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+
 import numpy as np
 import pandas as pd
 
@@ -14,6 +16,11 @@ MAX_YEARS = 100
 def listed(times: pd.DatetimeIndex, most: int = 8) -> str:
     more = f" and {len(times) - most} more" if len(times) > most else ""
     return ", ".join(times[:most].strftime("%Y-%m-%d %H:%M")) + more
+
+
+def summary(notes: Sequence[str]) -> str:
+    shown = "\n  ".join([*notes[:10], *["..."] * (len(notes) > 10)])
+    return f"{len(notes)} note(s), all in .attrs['repairs']:\n  {shown}"
 
 
 def merge_duplicates(

@@ -1,0 +1,89 @@
+"""How much a site could give: its size, which may grow, and for solar the clear-sky curve."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from scenlib.generation._marginals import share
+from scenlib.scenarios import Floats, Integers
+
+_YEAR, _FIRST_DAYS, _SUN_DAYS = 365, 30, 15
+_DARK = 0.002  # of a site's size
+
+
+def cleaned(forecasts: Floats, actuals: Floats) -> Integers:
+    """In place, lift small negative readings to 0 and blank impossible ones. Counts the latter."""
+    blanked = np.zeros(forecasts.shape[2], np.int64)
+    peaks = [np.fmax.reduce(x, axis=1) for x in (forecasts, actuals)]
+    usual = pd.DataFrame(np.fmax(*peaks)).rolling(61, 1, center=True).quantile(0.9).to_numpy()
+    largest = np.fmax.reduce(usual, axis=0)
+    for values, other in zip((forecasts, actuals), peaks[::-1], strict=True):
+        limit = np.where(usual > 0, 3 * np.fmax(usual, other), np.inf)[:, None]
+        impossible = (values > limit) | (values < -0.2 * np.where(largest > 0, largest, np.inf))
+        values[impossible] = np.nan
+        np.maximum(values, 0, out=values)
+        blanked += impossible.sum(axis=(0, 1))
+    return blanked
+
+
+@dataclass(frozen=True)
+class Ceilings:
+    """Each is taken from the days up to its own, just as tomorrow's must be."""
+
+    size: Floats  # (day, site): the highest value in the last year
+    sky: Floats  # (day, step, site): the highest recent forecast for that time of day
+    solar: np.ndarray  # (site,): whether it gives nothing for hours of every day
+
+    @classmethod
+    def of(cls, forecasts: Floats, actuals: Floats) -> Ceilings:
+        highest = np.fmax(forecasts, actuals)
+        size = pd.DataFrame(np.fmax.reduce(highest, axis=1)).rolling(_YEAR, 1).max()
+        size = size.ffill().bfill().fillna(0).to_numpy(copy=True)
+        size[:_FIRST_DAYS] = size[:_FIRST_DAYS].max(axis=0)
+
+        lit = (forecasts > 0.02 * size[:, None]).sum(axis=0)
+        solar = (lit <= 0.01 * lit.max(axis=0)).mean(axis=0) >= 1 / 8
+        steps = pd.DataFrame(forecasts.reshape(len(forecasts), -1))
+        sky = steps.rolling(_SUN_DAYS, 1).max().where(steps.notna())
+        sky = sky.interpolate(limit_direction="both").fillna(0).to_numpy()
+        return cls(size, sky.reshape(forecasts.shape), solar)
+
+    def on_record(self, forecasts: Floats) -> tuple[Floats, Floats]:
+        """The scale of each past reading, and its site's size then."""
+        size = np.broadcast_to(self.size[:, None], forecasts.shape)
+        return self._scale(forecasts, self.sky, size), size
+
+    def around(self, forecast: Floats, positions: Integers) -> tuple[Floats, Floats]:
+        """The same for a new forecast, (step, site). One that passes a ceiling raises it."""
+        days, steps = np.divmod(positions, self.sky.shape[1])
+        last = len(self.size) - 1
+        known = self.size[days.clip(0, last)]
+        peak = np.fmax.reduce(forecast, axis=0)
+        size = np.where(peak > 1.02 * known, peak, known)
+        like = np.array([self._same_season(day) for day in days])
+        growth = np.where(days[:, None] > last, self._growth_since(like), 1)
+        sky = np.fmax(np.minimum(self.sky[like, steps] * growth, size), forecast)
+        return self._scale(forecast, sky, size), size
+
+    def _growth_since(self, days: Integers) -> Floats:
+        """A rise in size may be only the seasons', so compare the last day with a year before."""
+        last = len(self.size) - 1
+        if last < _YEAR - _SUN_DAYS:
+            return np.ones(1)
+        anchor = max(last - _YEAR, _SUN_DAYS)
+        yearly = share(self.sky[last].max(axis=0), self.sky[anchor].max(axis=0))
+        since = np.minimum(yearly, share(self.size[last], self.size[days]))
+        return np.where(days[:, None] <= anchor + _FIRST_DAYS, yearly, since).clip(1)
+
+    def _same_season(self, day: int) -> int:
+        last = len(self.size) - 1
+        if 0 <= day <= last + 3:
+            return min(day, last)
+        apart = (day - np.arange(last, -1, -1)) % _YEAR
+        return last - int(np.minimum(apart, _YEAR - apart).argmin())
+
+    def _scale(self, forecasts: Floats, sky: Floats, size: Floats) -> Floats:
+        return np.where(self.solar, sky * (forecasts > _DARK * size), size) * np.isfinite(forecasts)

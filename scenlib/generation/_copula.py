@@ -1,0 +1,51 @@
+"""A Gaussian copula over sites and times, for any horizon."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from scenlib.scenarios import Floats
+
+_MOST_WINDOWS = 730
+_PRIOR_DAYS = 20  # what the simple model below counts for, against the days on record
+
+
+class Copula:
+    """Built from normal scores, (step, site), which are NaN at night and in gaps.
+
+    A random mixture of the past days' scores has exactly their covariance, so that matrix is never
+    formed. It has no more directions than there are days, so a little of a simpler model is mixed
+    in: an autoregression for each site, with correlated shocks.
+    """
+
+    def __init__(self, scores: Floats, per_day: int) -> None:
+        self.per_day, self.known = per_day, np.isfinite(scores)
+        filled = np.where(self.known, scores, 0)
+        mean = filled.sum(axis=0) / np.maximum(self.known.sum(axis=0), 1)
+        self.scores = z = ((filled - mean) * self.known).astype(np.float32)
+        both = self.known[1:] & self.known[:-1]
+        now, before = z[1:] * both, z[:-1] * both
+        self.memory = (_unit(now) * _unit(before)).sum(axis=0).clip(0, 0.999)
+        correlation = (_unit(z).T @ _unit(z)).astype(float) * 0.999
+        np.fill_diagonal(correlation, 1)
+        self.root = np.linalg.cholesky(correlation).T.astype(np.float32)
+
+    def draw(self, n: int, first: int, steps: int, rng: np.random.Generator) -> np.ndarray:
+        """Standard normal paths, (n, step, site), that begin at step `first` of a day."""
+        paths = rng.standard_normal((n * steps, len(self.root)), np.float32) @ self.root
+        paths = paths.reshape(n, steps, -1)
+        for step in range(1, steps):
+            paths[:, step] *= np.sqrt(1 - self.memory**2)
+            paths[:, step] += self.memory * paths[:, step - 1]
+
+        rows = np.arange(first, len(self.scores) - steps + 1, self.per_day)[:, None] + range(steps)
+        rows = rows[self.known[rows].any(axis=(1, 2))][-_MOST_WINDOWS:]
+        past = _unit(self.scores[rows].reshape(len(rows), paths[0].size))
+        seen = self.known[rows].sum(axis=0).ravel() * past.any(axis=0)
+        trust = (seen / (seen + _PRIOR_DAYS)).astype(np.float32)
+        mixture = rng.standard_normal((n, len(past)), np.float32) @ (past * np.sqrt(trust))
+        return (mixture + np.sqrt(1 - trust) * paths.reshape(n, -1)).reshape(paths.shape)
+
+
+def _unit(columns: np.ndarray) -> np.ndarray:
+    return columns / np.maximum(np.sqrt((columns**2).sum(axis=0)), 1e-6)

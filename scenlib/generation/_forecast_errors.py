@@ -1,0 +1,197 @@
+"""Wind and solar paths around a forecast, after Pinson et al. (2009)."""
+
+from __future__ import annotations
+
+from numbers import Integral
+from typing import Literal, Self
+
+import numpy as np
+import pandas as pd
+
+from scenlib._labels import listed, warn
+from scenlib.generation import _records as records
+from scenlib.generation._ceilings import Ceilings, cleaned
+from scenlib.generation._copula import Copula
+from scenlib.generation._marginals import LEVELS, Marginal, kinship, predictors, share, sun_class
+from scenlib.scenarios import Floats, Integers, ScenarioSet
+
+MOST_DRAWN = 250_000_000
+_LEAST_DAYS = 7
+
+
+class ForecastErrors:
+    """A distribution for each site and time given the forecast, tied by a Gaussian copula.
+
+    Output is taken as a share of the site's size, which may grow, or for solar of its clear-sky
+    curve. Paths stay between zero and the size, and are zero where a solar forecast is.
+
+    Parameters
+    ----------
+    neighbours
+        How many past readings, of those forecast most alike, make up each distribution.
+    context
+        Judge likeness by the surrounding hours, the other sites and the time of day too, and not
+        only by the site's own forecast for that time.
+    marginals
+        The neighbours' own "empirical" quantiles, or those of an "epispline" density fitted to
+        them, which takes seconds for each site.
+    """
+
+    def __init__(
+        self,
+        *,
+        neighbours: int = 500,
+        context: bool = True,
+        marginals: Literal["empirical", "epispline"] = "empirical",
+    ) -> None:
+        if not isinstance(neighbours, Integral) or neighbours < 10:
+            raise ValueError(f"neighbours must be a whole number, 10 or more, not {neighbours!r}.")
+        if marginals not in ("empirical", "epispline"):
+            raise ValueError(f"marginals must be 'empirical' or 'epispline', not {marginals!r}.")
+        self._neighbours: int = neighbours
+        self._context: bool = context
+        self._smooth: bool = marginals == "epispline"
+        self._marginals: list[Marginal | None] = []
+
+    def __repr__(self) -> str:
+        if not self._marginals:
+            return "ForecastErrors(not fitted)"
+        solar = self._ceilings.solar.sum()
+        return f"ForecastErrors({len(self._sites)} sites, {solar} solar; {self._days} days)"
+
+    def fit(self, forecasts: records.Table, actuals: records.Table) -> Self:
+        """Learn from past forecasts and what then happened.
+
+        Each has a column for each site, and is indexed by the start of its intervals. They are
+        matched by name and time, and finer actuals are averaged to the forecasts' step. Gaps are
+        skipped, small negative readings count as zero, and impossible ones are left out with a
+        warning. Each site needs seven days, and a year is far better. The limit is 50 million
+        values.
+        """
+        from scipy.special import ndtri
+
+        self._marginals = []
+        forecasts = records.checked(forecasts, "forecasts")
+        self._sites = sites = records.of_sites(forecasts, forecasts.columns, "forecasts").columns
+        actuals = records.of_sites(records.checked(actuals, "actuals"), sites, "actuals")
+        self._clock = clock = records.Clock.of(forecasts.index)
+        said, seen = records.by_day(forecasts, actuals, clock)
+        if (blanked := cleaned(said, seen)).any():
+            warn(
+                f"Left out {blanked.sum()} readings of {listed(sites[blanked > 0])} that are far "
+                "below zero, or several times the usual peak."
+            )
+        paired = np.isfinite(said + seen)
+        self._days = paired.any(axis=(1, 2)).sum()
+        if (few := paired.any(axis=1).sum(axis=0) < _LEAST_DAYS).any():
+            raise ValueError(
+                f"{listed(sites[few])}: fewer than {_LEAST_DAYS} days have both a forecast and an "
+                f"actual. The forecasts run from {forecasts.index.min()} to "
+                f"{forecasts.index.max()}, and the actuals from {actuals.index.min()} to "
+                f"{actuals.index.max()}. Drop the site, or give a longer record."
+            )
+        self._query_units(said, seen, paired)
+        self._ceilings = Ceilings.of(said, seen)
+        scale, size = self._ceilings.on_record(said)
+        self._kin = kinship(said, scale) if self._context else None
+        steps = np.arange(clock.per_day)
+        scores, marginals = np.full((said[..., 0].size, len(sites)), np.nan), []
+        for site, x in enumerate(predictors(said, scale, size, steps, clock.per_day, self._kin)):
+            own_scale, own_size = scale[..., site].ravel(), size[..., site].ravel()
+            rows = paired[..., site].ravel() & (own_scale > 0)
+            marginal = None
+            if rows.sum() >= _LEAST_DAYS:
+                y = seen[..., site].ravel()[rows] / own_scale[rows]
+                weight, classes = (
+                    share(own_scale, own_size)[rows],
+                    sun_class(own_scale, own_size)[rows],
+                )
+                marginal = Marginal.fit(
+                    x[rows], y, weight**2, classes, self._neighbours, self._smooth
+                )
+                scores[rows, site] = ndtri(marginal.levels_of(x[rows], y, classes))
+            marginals.append(marginal)
+        self._copula, self._marginals = Copula(scores, clock.per_day), marginals
+        return self
+
+    def scenarios(self, forecast: records.Table, n: int, seed: int = 0) -> ScenarioSet:
+        """Draw `n` equally likely paths for the rows of `forecast`, with a variable for each site.
+
+        The horizon may have any length and start, at the step of the past forecasts. The limit is
+        250 million values.
+        """
+        from scipy.special import ndtr
+
+        if not self._marginals:
+            raise ValueError("Call fit(forecasts, actuals) first.")
+        if isinstance(n, bool) or not isinstance(n, Integral) or n < 1:
+            raise ValueError(f"n must be a whole number, 1 or more, not {n!r}.")
+        frame = records.of_sites(records.checked(forecast, "forecast"), self._sites, "forecast")
+        frame = frame.sort_index()
+        positions = self._positions(frame)
+        first, steps = positions[0], positions[-1] - positions[0] + 1
+        if n * int(steps) * len(self._sites) > MOST_DRAWN:
+            raise ValueError(
+                f"{n:,} paths from {frame.index[0]} to {frame.index[-1]} are more than "
+                f"{MOST_DRAWN:,} values. Draw fewer, or check the dates."
+            )
+        said = np.full((steps, len(self._sites)), np.nan)
+        said[positions - first] = frame.clip(lower=0)
+        table = self._quantiles(said, first + np.arange(steps))[positions - first]
+        rng = np.random.default_rng(seed)
+        normal = self._copula.draw(n, first % self._clock.per_day, steps, rng)[:, positions - first]
+        place = ndtr(normal) * (len(LEVELS) - 1)
+        below = np.minimum(place.astype(np.int64), len(LEVELS) - 2)
+        place -= below
+        below += len(LEVELS) * np.arange(frame.size).reshape(frame.shape)
+        low = table.take(below)
+        paths = low + place * (table.take(below + 1) - low)
+        named = list(self._sites) != [0]
+        return ScenarioSet(paths, times=frame.index, variables=self._sites if named else None)
+
+    def _positions(self, frame: pd.DataFrame) -> Integers:
+        times, step = frame.index, self._clock.step
+        if times.has_duplicates:
+            raise ValueError(
+                f"forecast has {times[times.duplicated()][0]} twice. If the clock goes back then, "
+                "average the two rows, or give this and the past tables their time zone."
+            )
+        if len(gaps := np.argwhere(~np.isfinite(frame.to_numpy()))):
+            raise ValueError(
+                f"forecast has no value for {frame.columns[gaps[0, 1]]} at {times[gaps[0, 0]]}; "
+                "fill it, or leave out that row."
+            )
+        positions = self._clock.positions(times, "forecast")
+        if (positions % 1).any() or (len(times) > 2 and np.diff(positions).min() > 1):
+            raise ValueError(
+                f"forecast must keep the past forecasts' times of day, {step} apart, but has "
+                f"{listed(times, 3)}. Resample it."
+            )
+        return positions.astype(np.int64)
+
+    def _quantiles(self, said: Floats, positions: Integers) -> Floats:
+        """(step, site, level), in the data's unit."""
+        per_day, known = self._clock.per_day, self._ceilings.size.max(axis=0)
+        scale, size = self._ceilings.around(said, positions)
+        if (strange := np.nanmax(said, axis=0) > 2 * known).any():
+            warn(
+                f"The forecast for {listed(self._sites[strange])} is over twice anything on "
+                "record, and is taken as new capacity. Check its unit."
+            )
+        horizon = said[None], scale[None], size[None], positions % per_day, per_day
+        table = np.empty((*said.shape, len(LEVELS)))
+        for site, x in enumerate(predictors(*horizon, self._kin)):
+            if (marginal := self._marginals[site]) is None:  # it has never been forecast to run
+                table[:, site] = said[:, [site]]
+            else:
+                shares = marginal.quantiles(x, sun_class(scale[:, site], size[:, site]))
+                table[:, site] = np.minimum(shares * scale[:, [site]], size[:, [site]])
+        return table
+
+    def _query_units(self, said: Floats, seen: Floats, paired: np.ndarray) -> None:
+        low, high = np.sort([x.sum(axis=(0, 1), where=paired) for x in (said, seen)], axis=0)
+        if (apart := high > 3 * low).any():
+            warn(
+                f"For {listed(self._sites[apart])}, forecasts and actuals differ over threefold "
+                "on average. Check that they are the same quantity in the same unit."
+            )

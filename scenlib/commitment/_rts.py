@@ -10,9 +10,9 @@ import numpy as np
 import pandas as pd
 
 from scenlib import datasets
+from scenlib.commitment._renewables import Source, renewables, totals
 from scenlib.commitment._spellings import LONG_AGO, heat_rate_curve, start_heat_stairs
 from scenlib.commitment._system import Network, System
-from scenlib.generation import analogues
 from scenlib.scenarios import ScenarioSet
 
 _RESERVE_SHARE = 0.03
@@ -27,10 +27,13 @@ def rts_day(
     units: int = 73,
     reserve: bool = False,
     network: bool = False,
+    solar: bool = False,
+    source: Source = "analogues",
+    seed: int = 0,
 ) -> tuple[System, ScenarioSet]:
     """RTS-GMLC's thermal units on a day of 2020, with `loads` × `winds` scenarios.
 
-    The scenarios' variables are load net of hydro, and wind, in MW. Solar and storage are left out.
+    The scenarios' variables are load net of hydro, and wind, in MW. Storage is left out.
     Penalties are 1e4 $/MWh on shortage and 1e2 on excess.
 
     Parameters
@@ -38,21 +41,25 @@ def rts_day(
     loads
         8 or 27 of the load chapter's error paths around the day-ahead load; or 1, for no error.
     winds
-        How many analogues: the real wind of the other days that were forecast most like this one.
+        How many paths of wind, and of solar if there is any.
     units
         Keep this many units, each type in proportion, and scale load and wind to their capacity.
     reserve
         Require spare capacity of 3 % of day-ahead load.
     network
         Use the 73 buses and 120 AC lines, with a wind variable for each of the four farms.
+    solar
+        Add the 25 solar plants and 31 rooftop sites: one more variable, or 56 with the network.
+    source
+        "analogues" are what really came on the other days that were forecast most like this one.
+        "errors" are drawn with `seed` by `generation.ForecastErrors`, fitted without this month and
+        a week either side. "forecast" and "actual" give that one path, whatever `winds` is.
     """
     day = pd.Timestamp(date).normalize().tz_localize(None)
     if day.year != 2020:
         raise ValueError(f"RTS-GMLC covers 2020, not {day.date()}.")
     if loads not in (1, 8, 27):
         raise ValueError(f"loads must be 1, 8 or 27, not {loads!r}.")
-    if winds not in range(1, 365):
-        raise ValueError(f"winds must be from 1 to 364, not {winds!r}.")
     plants = datasets.rts_gmlc("gen")
     thermal = plants[plants.Fuel.isin(["Coal", "NG", "Nuclear", "Oil"])]
     if units not in range(1, len(thermal) + 1) or (network and units != len(thermal)):
@@ -65,14 +72,14 @@ def rts_day(
     forecast = by_area.sum(axis=1).to_numpy()
     errors = datasets.load_error_paths(day, loads) if loads > 1 else ScenarioSet(np.ones((1, 24)))
     load = errors.values * forecast[:, None] - hydro.sum(axis=1).to_numpy()[:, None]
-    farms = _wind(day, winds)
-    wind = scale * (farms.values if network else farms.values.sum(axis=2, keepdims=True))
-    farm_names = list(farms.variables or ())
+    farms = renewables(day, winds, solar, source, seed)
+    farms = farms if network else totals(farms)
+    wind, farm_names = scale * farms.values, list(farms.variables or ())
     scenarios = ScenarioSet(
-        np.concatenate([load.repeat(winds, axis=0), np.tile(wind, (loads, 1, 1))], axis=2),
+        np.concatenate([load.repeat(len(wind), axis=0), np.tile(wind, (loads, 1, 1))], axis=2),
         np.outer(errors.probabilities, farms.probabilities).ravel(),
         times=range(1, 25),
-        variables=["load", *(farm_names if network else ["wind"])],
+        variables=["load", *farm_names],
     )
     first_hour = scenarios.mean().values[0, 0]
     table = pd.DataFrame(map(_unit, fleet.to_dict("records")), fleet.index.rename("unit"))
@@ -82,17 +89,6 @@ def rts_day(
         network=_network(by_area, hydro, plants["Bus ID"], farm_names) if network else None,
     )
     return system, scenarios
-
-
-def _wind(day: pd.Timestamp, count: int) -> ScenarioSet:
-    actual = datasets.rts_gmlc("wind")
-    forecasts = datasets.rts_gmlc("wind_forecast").sum(axis=1).to_numpy().reshape(-1, 24)
-    today = forecasts[day.day_of_year - 1]
-    # The data repeats 23-29 February as 1-7 March, and a day's copy is no other day.
-    others = np.abs(forecasts - today).mean(axis=1) >= 1
-    outcomes = actual.to_numpy().reshape(len(forecasts), 24, -1)[others]
-    past = ScenarioSet(forecasts[others]), ScenarioSet(outcomes, variables=actual.columns)
-    return analogues(today, *past, count)
 
 
 def _sample(thermal: pd.DataFrame, count: int) -> pd.DataFrame:

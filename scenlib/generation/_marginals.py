@@ -13,6 +13,7 @@ from scenlib.scenarios import Floats, Integers
 LEVELS = np.linspace(0, 1, 257)
 _CENTRES = 40
 _WINDOWS = 1, 3, 12  # hours either side
+_CLOSEST = 3  # other sites that also count one by one
 _RIDGE = 2.0
 _SUN_CLASSES = 0.15, 0.5  # a solar site's errors at dawn are not those of noon
 
@@ -44,25 +45,44 @@ def predictors(
     Windows stop at the ends of a horizon, beyond which no forecast had been issued. With no `kin`,
     the only predictor is the forecast itself.
     """
-    from scipy.ndimage import convolve1d
-
     own = share(forecasts, scale)
     if kin is None:
         yield from own.reshape(-1, own.shape[2]).T[..., None]
         return
     weight = share(scale, size)
-    near, near_weight = (own * weight) @ kin, weight @ kin
+    near_weight = weight @ kin
+    near = share((own * weight) @ kin, near_weight)
     angle = np.broadcast_to(2 * np.pi * steps / per_day, own.shape[:2])
     clock = [0.3 * np.sin(angle), 0.3 * np.cos(angle)]
+    short, middle, long = (hours * per_day // 24 for hours in _WINDOWS)
     for site in range(own.shape[2]):
-        columns, x, w = [own[..., site]], own[..., site], weight[..., site]
-        pairs = [(x * w, w, hours) for hours in _WINDOWS]
-        pairs += [(near[..., site], near_weight[..., site], hours) for hours in (0, *_WINDOWS[1:])]
-        for total, count, hours in pairs:
-            box = np.ones(2 * (hours * per_day // 24) + 1)
-            total, count = (convolve1d(y, box, axis=1, mode="constant") for y in (total, count))
-            columns.append(np.where(count > 1e-12, share(total, count), x))
-        yield np.stack(columns + clock, axis=-1).reshape(x.size, -1)
+        x = own[..., site]
+        here, around = (x, weight[..., site]), (near[..., site], near_weight[..., site])
+        levels = [_window_mean(*here, reach, x) for reach in (0, short, middle, long)]
+        levels += [_window_mean(*around, reach, x) for reach in (0, middle, long)]
+        closest = np.argsort(-kin[site], kind="stable")[:_CLOSEST]
+        others = [
+            _window_mean(own[..., other], weight[..., other] * (kin[site, other] > 0), middle, x)
+            for other in closest
+        ]
+        # Roots let the fit bend near zero, and a jumpy forecast is less to be believed.
+        jumps = [_window_mean(*_jumps(*series), middle, 0) for series in (here, around)]
+        columns = [*levels, *np.sqrt(levels), *others, *jumps, *clock]
+        yield np.stack(columns, axis=-1).reshape(x.size, -1)
+
+
+def _window_mean(values: Floats, weight: Floats, reach: int, otherwise: Floats | int) -> Floats:
+    from scipy.ndimage import convolve1d
+
+    box = np.ones(2 * reach + 1)
+    total, count = (convolve1d(y, box, axis=1, mode="constant") for y in (values * weight, weight))
+    return np.where(count > 1e-12, share(total, count), otherwise)
+
+
+def _jumps(values: Floats, weight: Floats) -> tuple[Floats, Floats]:
+    """The size of each step's change, which counts only if both of its ends do."""
+    before = np.pad(weight[:, :-1], ((0, 0), (1, 0)))
+    return np.abs(np.diff(values, axis=1, prepend=0)), np.minimum(weight, before)
 
 
 def sun_class(scale: Floats, size: Floats) -> Integers:

@@ -41,6 +41,8 @@ COLOURS = {
     "C&S": PURPLE,
     "LightGBM": VERMILION,
     "DayAhead": GREEN,
+    "ForecastErrors": GREEN,
+    "forecast": VERMILION,
 }
 
 

@@ -8,7 +8,7 @@
 #
 # **You need** {ref}`the primer <primer>`, and to know what a solver's optimality gap is.
 #
-# **It takes** under two minutes to run. The long experiments were run with `make studies`; the chapter reads their saved rows, and recomputes a slice.
+# **It takes** about three minutes to run. The long experiments were run with `make studies`; the chapter reads their saved rows, and recomputes a slice.
 
 # %%
 from dataclasses import replace
@@ -19,9 +19,12 @@ import numpy as np
 import pandas as pd
 from IPython.display import Code
 from myst_nb import glue
-from studies import commitment_days as study
+from studies import commitment_case as study
+from studies import commitment_days, commitment_network, commitment_rolling
+from studies.baselines import PLAIN, paired, plain_rule
 
-from scenlib import commitment, datasets, plots, reduction, studies
+from scenlib import commitment, datasets, parallel, plots, reduction, studies
+from scenlib.solver import solve_pyomo
 
 plots.style()
 
@@ -33,17 +36,27 @@ DATE = "2020-07-10"  # any day of 2020
 UNITS = 50  # of 73
 KEEP = 20  # scenarios to keep, of 80; at least 6
 SHORTAGE, EXCESS = 1e7, 1e5  # penalties, $/MWh
+WIND_FLOOR = 0.5  # the share of the wind that must be taken
 
-AS_PAPER = (DATE, UNITS, KEEP, SHORTAGE, EXCESS) == ("2020-07-10", 50, 20, 1e7, 1e5)
+AS_PAPER = (DATE, UNITS, KEEP, SHORTAGE, EXCESS, WIND_FLOOR) == (
+    "2020-07-10",
+    50,
+    20,
+    1e7,
+    1e5,
+    0.5,
+)
 
 # %% [markdown]
 # ## A fleet and a day
 #
-# Like the paper we keep 50 units, with the full fleet's mix, and scale the load to match.
+# Like the paper we keep 50 units, with the full fleet's mix, and scale the load to match. The penalties are the paper's too.
+#
+# We depart from it in one way: up to half of the wind may be spilled, as in its section 4.7. Elsewhere the paper must take all wind. On this fleet that forces excess whose penalty swamps every other cost, and solves that do not close; we return to it as {ref}`a variant <commitment-must-take>`. The case was chosen because its solves close, before the methods were compared on it.
 
 # %%
 system, scenarios = commitment.rts_day(DATE, units=UNITS)
-system = replace(system, shortage_penalty=SHORTAGE, excess_penalty=EXCESS)
+system = replace(system, shortage_penalty=SHORTAGE, excess_penalty=EXCESS, wind_floor=WIND_FLOOR)
 fleet = system.units.assign(count=1).groupby(["fuel", "max_mw"])
 fleet.agg(
     {"count": "sum"} | dict.fromkeys(["min_mw", "ramp_up", "min_up", "min_down"], "first")
@@ -130,15 +143,20 @@ Code(getsource(paper.balance), language="python")
 # %% [markdown]
 # ### Take 2: cuts
 #
-# The extensive form of 80 scenarios is more than HiGHS can solve in minutes. But on a copper plate without ramps, each hour's dispatch is a merit order, and tangents to its expected cost bound the true cost from below. `solve` starts from those cuts. Where ramps, reserves or lines bind it adds cuts from the dispatch LP's duals, or whole scenarios.
+# The paper's form has one binary for each unit and hour, and a weak linear relaxation. Practice adds binaries for starting and stopping, which makes it much tighter; `method="extensive"` uses that *three-binary* form.
 #
-# Whatever the method, `.cost` is the schedule's true cost and `.bound` a limit that no schedule can beat. On a small case the two methods agree.
+# Even so, 80 scenarios take HiGHS many minutes. But on a copper plate without ramps, each hour's dispatch is a merit order, and tangents to its expected cost bound the true cost from below. `solve` starts from those cuts. Where ramps, reserves or lines bind it adds cuts from the dispatch LP's duals, or whole scenarios. {ref}`performance` times the two on 24 days.
+#
+# Whatever the method, `.cost` is the schedule's true cost and `.bound` a limit that no schedule can beat. On a small case all three agree.
 
 # %%
 small = commitment.rts_day("2020-07-11", loads=1, winds=2, units=10)
-by_pyomo, by_cuts = (commitment.solve(*small, gap=1e-4, method=m) for m in ("extensive", "cuts"))
-assert np.isclose(by_pyomo.cost, by_cuts.cost, rtol=1e-4)
-print(f"both cost ${by_cuts.cost / 1e3:,.0f} thousand")
+by_paper = 1e3 * solve_pyomo(commitment.build_model(*small), gap=1e-4).objective
+by_tight, by_cuts = (commitment.solve(*small, gap=1e-4, method=m) for m in ("extensive", "cuts"))
+print(f"each costs ${by_cuts.cost / 1e3:,.0f} thousand")
+
+# %% tags=["remove-cell"]
+assert np.allclose([by_paper, by_tight.cost], by_cuts.cost, rtol=1e-4)
 
 # %% [markdown]
 # (commitment-fsrc)=
@@ -178,11 +196,11 @@ print(f"expected shortage {naive.shortage_mwh:,.0f} MWh, excess {naive.excess_mw
 #
 # **Step 3.** Weight them 0.3, 0.4 and 0.3, and cluster by k-means.
 #
-# **Step 4.** Keep each cluster's most central net-load path, with the cluster's probability.
+# **Step 4.** Keep each cluster's most central path, with the cluster's probability.
 
 # %%
 indices = commitment.sensitivity(system, scenarios, for_mean.on)
-tc = reduction.select_in_clusters(net, indices * [0.3, 0.4, 0.3], KEEP)
+tc = reduction.select_in_clusters(scenarios, indices * [0.3, 0.4, 0.3], KEEP)
 
 # %% [markdown]
 # `commitment.fsrc` does all four steps, and has two variants.
@@ -195,30 +213,32 @@ tc = reduction.select_in_clusters(net, indices * [0.3, 0.4, 0.3], KEEP)
 # $$
 #
 # We add that no category gets more places than it has scenarios. *Extended* FSRC (section 4.7) first sets aside the scenarios of most shortage and of most excess.
+#
+# The paper's one baseline is FFS on net load. We set three more *plain rules* beside it: a random draw, k-means on net load, and FFS told to keep each hour's highest net load, `fast_forward(net, n, extremes=True)`.
 
 # %%
-kept = {
-    "FFS": reduction.fast_forward(net, KEEP),
+kept = {method: plain_rule(net, method, KEEP) for method in PLAIN} | {
     "TC": commitment.fsrc(system, scenarios, KEEP, indices=indices),
     "TC+PC": commitment.fsrc(system, scenarios, KEEP, precategorise=True, indices=indices),
-    "extended": commitment.fsrc(system, scenarios, KEEP, extremes=True, indices=indices),
 }
+
+# %% tags=["remove-cell"]
 assert set(kept["TC"].indices) == set(tc.indices) or not AS_PAPER
 
-# %% tags=["hide-input"] mystnb={"figure": {"caption": "The scenarios in index space. Lines join each to the kept scenario, in colour, that stands for it.", "name": "fig-indices"}, "image": {"alt": "Four scatter plots of excess against shortage. FSRC's variants spread their picks over the cloud, and the extended variant keeps its two far ends."}}
-points = indices[["shortage", "excess"]].to_numpy()
-fig, axes = plt.subplots(2, 2, sharex=True, sharey=True, figsize=(7.5, 5))
+# %% tags=["hide-input"] mystnb={"figure": {"caption": "The scenarios in index space. Lines join each to the kept scenario, in colour, that stands for it.", "name": "fig-indices"}, "image": {"alt": "Six scatter plots of generation cost against shortage. Most scenarios have little shortage; FSRC's variants spend more of their picks on those that have much."}}
+points = indices[["shortage", "generation"]].to_numpy()
+fig, axes = plt.subplots(2, 3, sharex=True, sharey=True, figsize=(7.5, 4.6))
 for ax, (method, k) in zip(axes.flat, kept.items(), strict=True):
     ax.plot(*np.stack([points, points[k.assignment]]).transpose(2, 0, 1), color="0.75", lw=0.6)
     ax.plot(*points.T, ".", color="0.4")
     ax.plot(*points[k.indices].T, "o", ms=5.5, color=plots.COLOURS[method])
     ax.set_title(method)
 fig.supxlabel("shortage index", fontsize="medium")
-fig.supylabel("excess index", fontsize="medium")
+fig.supylabel("generation index", fontsize="medium")
 plt.show()
 
-# %% tags=["hide-input"] mystnb={"figure": {"caption": "The kept net-load paths, heavier where likelier, over the range of all 80 (the paper's Figs. 4.3, 4.4 and 4.7).", "name": "fig-4-3"}, "image": {"alt": "Four bundles of kept net-load paths over a shaded band, which each bundle nearly fills."}}
-fig, axes = plt.subplots(2, 2, sharex=True, sharey=True, figsize=(7.5, 5))
+# %% tags=["hide-input"] mystnb={"figure": {"caption": "The kept net-load paths, heavier where likelier, over the range of all 80 (the paper's Figs. 4.3, 4.4 and 4.7).", "name": "fig-4-3"}, "image": {"alt": "Six bundles of kept net-load paths over a shaded band, which each bundle nearly fills."}}
+fig, axes = plt.subplots(2, 3, sharex=True, sharey=True, figsize=(7.5, 4.6))
 for ax, (method, k) in zip(axes.flat, kept.items(), strict=True):
     ax.fill_between(
         range(1, 25), net.values.min(axis=0)[:, 0], net.values.max(axis=0)[:, 0], color="0.88"
@@ -232,192 +252,208 @@ fig.supylabel("net load (MW)", fontsize="medium")
 plt.show()
 
 # %% [markdown]
-# FSRC spends its picks on the scenarios that trouble the schedule, and FFS on the crowd near the origin. Yet the bundles look alike. What matters is their upper edge: a schedule commits just enough for the highest net load it was shown, and whatever lies above that goes unserved.
+# FSRC spends its picks on the scenarios that trouble the schedule, and FFS on the crowd that has little or no shortage. Yet the bundles look alike. What matters is their upper edge: a schedule commits just enough for the highest net load it was shown, and whatever lies above that goes unserved.
 #
 # (commitment-days)=
 # ## Independent days
 #
-# The paper judges a reduced set by solving on it and dispatching that schedule in *all* scenarios. It reports the commitment cost $\mathcal U$, the expected generation cost $\Phi$, and the expected shortage $\Psi^+$ and excess $\Psi^-$. We add random selection as a baseline.
+# The paper judges a reduced set by solving on it and dispatching that schedule in *all* scenarios. It reports the commitment cost $\mathcal U$, the expected generation cost $\Phi$, and the expected shortage $\Psi^+$ and excess $\Psi^-$.
+#
+# We do so on 19 days picked by the calendar: the paper's summer week, and three days of each season.
 
 # %% tags=["hide-cell"]
-Code(getsource(study.reduce) + "\n\n" + getsource(study.one_day), language="python")
+Code(getsource(study.reduce) + "\n\n" + getsource(commitment_days.work), language="python")
 
 # %% [markdown]
 # ### How exact are these solves?
 #
-# The penalties are the paper's, $10^7$ and $10^5$ \$/MWh. On a windy night this fleet cannot both cover the calmest scenario and run low enough for the windiest, so some excess is unavoidable, and its penalty dwarfs the running cost. That makes the problem hard, and a relative gap misleading.
+# Each stops at a gap of 0.5 % and of \$8,000, whichever is less (0.2 % and \$4,000 on all 80 scenarios), or after 400 nodes. None reads the clock, so a slower machine gives the same rows.
 #
-# We ask for a gap of 0.5 % and of \$10,000, whichever is less, and stop after 6 seconds (30 on all 80 scenarios). So "the optimum" below means the best schedule found on all 80. Here is what the summer week's solves reached.
+# A gap bounds the cost on the *kept* scenarios. It says nothing of the shortage on the others, where two equally good schedules may differ. To measure that noise we solve again with other seeds. FFS keeps the same scenarios each time, so what varies in this table is the solver alone. Another processor rounds differently, and acts as one more seed.
 
-# %%
+# %% tags=["hide-input"]
 days = studies.read("studies/commitment_days.csv").eval("running = commitment + generation")
 days["gap"] = days.solved_cost - days.solved_bound
-as_paper = days.query("penalty == 1e7 and wind_floor == 1")
-week = as_paper[as_paper.date.isin(study.WEEK)]
+main = days.query("shortage == 1e7 and wind_floor == 0.5")
+MEASURES = ["commitment", "generation", "running", "shortage_mwh", "excess_mwh", "total", "gap"]
+week = main[main.date.isin(study.WEEK)].groupby(["method", "n", "seed"])[MEASURES].sum()
+names = {"commitment": "U ($k)", "generation": "Φ ($k)", "running": "U + Φ ($k)", "gap": "gap ($k)"}
+names |= {"shortage_mwh": "Ψ+ (MWh)", "excess_mwh": "Ψ− (MWh)"}
+noise = week.loc["FFS"].loc[[10, 20], ["running", "gap", "shortage_mwh"]] / [1e3, 1e3, 1]
+noise = noise.rename(columns=names).groupby("n").agg(["min", "max"])
+noise["seeds", ""] = week.loc["FFS"].groupby("n").size()
+noise.round(1).rename_axis("the week, by FFS")
 
-reached = pd.DataFrame(
-    {"running cost ($k)": week.running / 1e3, "with penalties ($k)": week.solved_cost / 1e3}
-    | {"gap ($k)": week.gap / 1e3, "gap (%)": 100 * week.gap / week.solved_cost}
-)
-reached.groupby(week.date).median().round(1)
+# %% tags=["remove-cell"]
+reduced = main.query("method != 'all'")
+closed = reduced.gap <= np.minimum(8000, 0.005 * reduced.solved_cost) + 1
+bounds = main.query("method == 'all'").set_index("date").solved_bound
+assert closed.mean() > 0.95 and (main.total >= main.date.map(bounds)).all()
+assert main.excess_mwh.max() < 0.01
+shortage = week.shortage_mwh
+spread = shortage.groupby(["method", "n"]).agg(np.ptp)
+glue("solves_closed", f"{closed.sum()} of the {len(closed)}", display=False)
+glue("solver_noise", f"{spread['FFS', 10]:.0f}", display=False)
 
 # %% [markdown]
-# Each row is a day's median. The gaps are a percent or so of the objective, but a large part of the running cost. Keep that in mind: differences in $\mathcal U + \Phi$ smaller than the gap are no finding. In terms of shortage, the same gap is a few hundredths of a MWh.
+# With these penalties, {glue:text}`solves_closed` solves on reduced sets reach their gap. Still the solver's seed alone moves the week's shortage by up to {glue:text}`solver_noise` MWh, so a smaller difference between methods at that $n$ is no finding. No schedule has any excess.
 #
-# To check the saved rows, we dispatch some of their schedules again, and solve two of the problems afresh. Another run may find another schedule, but each one's cost must respect the other's bound.
+# To check the saved rows, we compute two of the week's shortages afresh, from the scenarios on. Each must agree with the saved one to within that noise, and their difference must stand clear of it.
 
+# %% tags=["nbval-ignore-output"]
+jobs = commitment_days.grid(study.WEEK, ["FFS", "TC"], [20])
+again = pd.DataFrame(parallel.run(commitment_days.work, jobs), [job["method"] for job in jobs])
+afresh = again.shortage_mwh.groupby(level=0).sum()
+pd.DataFrame({"afresh": afresh, "saved": shortage[:, 20, 0]}).dropna().round(2)
 
-# %%
-def agrees(saved, fresh):
-    return (
-        max(saved["solved_bound"], fresh["solved_bound"])
-        <= min(saved["solved_cost"], fresh["solved_cost"]) + 1
-    )
-
-
-for _, row in week.iloc[::37].iterrows():
-    saved_system, saved_scenarios = study.case(row.date)
-    costs = commitment.evaluate(saved_system, study.unpacked(row.on), saved_scenarios)
-    assert np.isclose(costs.total, row.total, rtol=1e-6)
-for _, row in week.query("method == 'FFS' and n == 20").iloc[1:3].iterrows():
-    assert agrees(row, study.one_day(row))
+# %% tags=["remove-cell"]
+assert all(abs(afresh[m] - shortage[m, 20, 0]) <= spread["FFS", 20] + 0.01 for m in afresh.index)
+assert afresh["FFS"] - afresh["TC"] > 2 * spread["FFS", 20]
 
 # %% [markdown]
 # ### A summer week
-#
-# Now the week's totals, as differences from the optimum. For $n$ = 10 and 20 the random methods were run with three seeds.
 
-# %%
-MEASURES = ["commitment", "generation", "running", "shortage_mwh", "excess_mwh", "total"]
-METHODS = ["random", "FFS", "TC", "TC+PC"]
-totals = week.groupby(["method", "n", "seed"])[[*MEASURES, "gap"]].sum()
-optimum = totals.loc["all", 80, 0]
-beyond = totals.drop("all")[MEASURES] - optimum[MEASURES]
-in_thousands = beyond / [1e3, 1e3, 1e3, 1, 1, 1e3]
-names = {
-    "commitment": "U ($k)",
-    "generation": "Φ ($k)",
-    "shortage_mwh": "Ψ+ (MWh)",
-    "excess_mwh": "Ψ− (MWh)",
-}
-in_thousands.xs(0, level="seed")[list(names)].rename(columns=names).unstack(
-    "method"
-).round().astype(int)
-
-
-# %% tags=["hide-input"]
-def plot_by_size(ax, values, label, methods=METHODS):
-    for method in methods:
+# %% tags=["hide-input"] mystnb={"figure": {"caption": "The week's running cost and shortage (the paper's Figs. 4.5 and 4.6). Dots are seeds, and lines their medians. Inside the grey band, a difference in cost is within the largest gap of a week's solves.", "name": "fig-4-5"}, "image": {"alt": "Two panels against the number of scenarios kept. Costs lie inside the band except where a method runs short. Shortage is zero for FFS with extremes at every size, small for FSRC and large for FFS and random draws until thirty are kept."}}
+optimum = week.loc["all", 80, 0]
+dearer, band = 100 * (week.running / optimum.running - 1), 100 * week.gap.max() / optimum.running
+fig, (left, right) = plt.subplots(1, 2, figsize=(7.5, 3.5))
+for ax, values in ((left, dearer), (right, shortage)):
+    for method in study.METHODS:
         runs, colour = values[method].droplevel("seed"), plots.COLOURS[method]
         ax.plot(runs, "o", color=colour, alpha=0.5)
         ax.plot(runs.groupby("n").median(), color=colour, label=method)
-    ax.set(xlabel="scenarios kept, n", ylabel=label)
-
-
-# %% tags=["hide-input"] mystnb={"figure": {"caption": "The week's cost, shortage and excess, less the optimum's (the paper's Figs. 4.5 and 4.6). Dots are seeds. The band is the optimum's own gap, in each panel's unit.", "name": "fig-4-5"}, "image": {"alt": "Three panels against the number of scenarios kept. Cost differences lie inside the gap. Shortage falls as more are kept, and excess rises toward the optimum's."}}
-fig, axes = plt.subplots(1, 3, figsize=(7.5, 3.3))
-panels = [
-    ("running", "U + Φ ($ thousand)", 1e3),
-    ("shortage_mwh", "shortage Ψ+ (MWh)", 1e7),
-    ("excess_mwh", "excess Ψ− (MWh)", 1e5),
-]
-for ax, (measure, label, dollars_each) in zip(axes, panels, strict=True):
-    ax.axhspan(-optimum.gap / dollars_each, optimum.gap / dollars_each, color="0.9")
-    plot_by_size(ax, in_thousands[measure], label)
-axes[1].set_yscale("symlog", linthresh=1)
-axes[1].set_ylim(bottom=-0.5)
-fig.legend(*axes[0].get_legend_handles_labels(), loc="outside upper center", ncols=4)
+left.axhspan(-band, band, color="0.92", zorder=0)
+left.set(xlabel="scenarios kept, n", ylabel="U + Φ, above that for all 80 (%)")
+right.set_yscale("symlog", linthresh=1)
+right.set(xlabel="scenarios kept, n", ylabel="shortage Ψ+ (MWh)", ylim=(-0.2, None))
+fig.legend(*left.get_legend_handles_labels(), loc="outside upper center", ncols=6)
 plt.show()
 
-# %% [markdown]
-# With 10 or 20 scenarios, both variants of FSRC leave less shortage than FFS under every seed, and nearly always far less. They pay with more excess, which is the cheaper fault. From 30 on, FFS has no shortage and FSRC has next to none. The running costs cannot be told apart.
-
-# %%
-shortage, excess = beyond.shortage_mwh, beyond.excess_mwh
-for n in (10, 20):
-    for method in ("TC", "TC+PC"):
-        assert shortage[method, n].max() < shortage["FFS", n, 0] > 2 * shortage[method, n].median()
-        assert excess[method, n].min() > excess["FFS", n, 0]
-assert shortage["FFS"].loc[30:].max() < 0.1 and shortage[["TC", "TC+PC"]].loc[:, 30:].max() < 10
-assert shortage["TC", 10].max() < shortage["TC+PC", 10].min()
-assert beyond.running.abs().max() < optimum.gap
-assert shortage["random", 10].min() > shortage["FFS", 10, 0] > shortage["random", 20].min()
+# %% tags=["remove-cell"]
+assert all(
+    shortage[method, n].max() + spread["FFS", n] < shortage["FFS", n].min()
+    for method in ("TC", "TC+PC")
+    for n in (10, 20)
+)
+assert shortage["FFS + extremes"].max() < 0.01 and shortage.loc[:, 60].max() < 0.01
+assert shortage.drop("random").loc[:, 30:].max() < 0.2
+assert (shortage[dearer.abs() > band] > 40).all() and dearer.max() < band
 for method in ("FFS", "TC"):
-    glue(f"week_shortage_{method}", f"{shortage[method, 20].max():.0f}", display=False)
+    glue(f"week_shortage_{method}", f"{shortage[method, 20].mean():.1f}", display=False)
 
 # %% [markdown]
-# FFS beats random selection with 10 scenarios, but with 20 it lies within the spread of the random seeds.
+# With 10 or 20 scenarios, both variants of FSRC leave less shortage than FFS under every seed, as the paper found. With 20 it is {glue:text}`week_shortage_TC` MWh for TC, against {glue:text}`week_shortage_FFS`.
 #
-# ### Other seasons
+# But FFS with the extremes kept leaves none at any size, and needs no solve to choose its scenarios. Running costs cannot be told apart, but for the schedules that are cheap because they run short.
 #
-# Next, three days from each of the other seasons, keeping 20. The bars show what each method *saves* over FFS, so up is better.
+# (commitment-paired)=
+# ### Is it more than one week's luck?
+#
+# Days differ far more than seeds do. So take each day's shortage with 20 scenarios, averaged over three seeds, and compare it with FFS's on the same day.
 
 
-# %% tags=["hide-input"]
-def savings(rows, by, methods):
-    """FFS's measures less each method's, summed within each value of `by`."""
-    sums = rows.groupby(["method", by])[MEASURES].sum()
-    saved = pd.concat({m: sums.loc["FFS"] - sums.loc[m] for m in methods}, names=["method"])
-    return saved.assign(percent=100 * saved.running / sums.loc["FFS"].running)
-
-
-def plot_bars(table, labels, xlabel, height=1.8):
-    fig, axes = plt.subplots(len(labels), sharex=True, figsize=(7.5, 0.6 + height * len(labels)))
-    for ax, (column, label) in zip(axes, labels.items(), strict=True):
-        bars = table[column].unstack("method", sort=False)
-        bars.plot.bar(
-            ax=ax,
-            color=plots.COLOURS | {"all, no spilling": "0.7"},
-            legend=False,
-            rot=0,
-            width=0.75,
-            xlabel=xlabel,
-            ylabel=label,
-        )
+# %% tags=["hide-input"] mystnb={"figure": {"caption": "Each day's shortage, and its running cost against that for all 80 scenarios, keeping 20 (the paper's Figs. 4.8 and 4.9). Bars are means over three seeds.", "name": "fig-4-8"}, "image": {"alt": "Bars for twelve days in two panels. FFS runs short on some days and FSRC on others, while FFS with extremes never does. Cost differences are mostly a fraction of a percent."}}
+def plot_bars(table, labels, xlabel, height=1.9):
+    fig, axes = plt.subplots(len(labels), sharex=True, figsize=(7.5, 0.8 + height * len(labels)))
+    for ax, (column, label) in zip(np.atleast_1d(axes), labels.items(), strict=True):
+        bars = table[column].unstack("method")[list(table.index.unique("method"))]
+        style = {"color": plots.COLOURS, "legend": False, "rot": 0, "width": 0.8}
+        bars.plot.bar(ax=ax, xlabel=xlabel, ylabel=label, **style)
         ax.axhline(0, color="black", lw=0.8)
-    fig.legend(*ax.get_legend_handles_labels(), loc="outside upper center", ncols=4)
+        if column == "shortage_mwh":
+            ax.set_yscale("symlog", linthresh=1)
+    fig.legend(*ax.get_legend_handles_labels(), loc="outside upper center", ncols=6)
     plt.show()
 
 
-SAVED = {"shortage_mwh": "shortage saved (MWh)", "excess_mwh": "excess saved (MWh)"}
+by_day = main.query("n in (20, 80) and seed < 3").groupby(["method", "date"])[MEASURES].mean()
+relative = 100 * (by_day[MEASURES[:3]] / by_day.loc["all", MEASURES[:3]] - 1)
+relative["shortage_mwh"] = by_day.shortage_mwh
+twelve = relative.query("date in @study.TWELVE_DAYS").rename(lambda date: date[5:], level="date")
+labels = {"shortage_mwh": "shortage (MWh)", "running": "U + Φ (%)"}
+plot_bars(twelve.loc[study.METHODS], labels, "day of 2020")
 
-# %% mystnb={"figure": {"caption": "Savings over FFS on nine days of spring, fall and winter, keeping 20 (the paper's Figs. 4.8-4.10).", "name": "fig-4-8"}, "image": {"alt": "Bars for nine days in three panels: savings in cost, shortage and excess. They point both ways."}}
-others = as_paper[as_paper.date.isin(study.OTHER_SEASONS)].assign(day=lambda d: d.date.str[5:])
-by_day = savings(others, "day", ["random", "TC", "TC+PC"])
-plot_bars(by_day.drop("random"), {"percent": "U + Φ saved (%)", **SAVED}, "day of 2020")
+# %% tags=["hide-input"]
+daily = by_day.shortage_mwh.unstack("method")[study.METHODS]
+saved = daily.rsub(daily.FFS, axis=0).drop(columns="FFS")
+groups = {"the week": study.WEEK, "twelve days": study.TWELVE_DAYS, "all 19": daily.index}
+intervals = pd.concat({k: saved.loc[dates].apply(paired).T for k, dates in groups.items()}, axis=1)
+intervals.rename_axis("MWh a day saved over FFS, with 95 % intervals").round(1)
 
-# %%
-shortage_saved = by_day.shortage_mwh.unstack("method")
-tally = pd.DataFrame(
-    {
-        "days better": (shortage_saved > 0.1).sum(),
-        "days worse": (shortage_saved < -0.1).sum(),
-        "MWh saved": shortage_saved.sum().round(),
-    }
-)
-tally
-
-# %%
-assert (tally["days worse"] >= 2).all() and tally["days better"].between(2, 4).all()
-assert by_day.percent[["TC", "TC+PC"]].abs().median() < 2
+# %% tags=["remove-cell"]
+clear = intervals.xs("low", axis=1, level=1) > 0
+assert clear.loc[["TC", "TC+PC"], "the week"].all() and not clear["twelve days"].any()
+assert list(clear.index[clear["all 19"]]) == ["k-means", "FFS + extremes"]
+between = paired(daily.TC - daily["TC+PC"])
+assert between.low < 0 < between.high
+assert daily["FFS + extremes"].max() < 0.01 and (daily.TC > daily.FFS + 0.5).sum() >= 3
+for key, method in (("tc", "TC"), ("extremes", "FFS + extremes")):
+    mean, low, high = intervals.loc[method, "all 19"]
+    glue(f"saved_{key}", f"{mean:.1f} ± {high - mean:.1f}", display=False)
 
 # %% [markdown]
-# Here the picture is mixed. On most days FFS leaves no shortage to save. Where it does, FSRC removes it; but on other days FSRC brings shortage of its own. With one seed a day, that is no finding either way.
+# FSRC's lead is clear in the summer week, whose days are neighbours and so count for less than seven. On the other days it runs short where FFS does not, and over all 19 TC saves {glue:text}`saved_tc` MWh a day: **inconclusive**.
+#
+# Keeping the extremes saves {glue:text}`saved_extremes` MWh a day, which is all there is to save. Plain k-means clears the bar too.
 #
 # ### Other penalties
 #
 # The summer week again, keeping 20, with both penalties cut tenfold at each step.
 
-# %% mystnb={"figure": {"caption": "The week's savings over FFS under four pairs of penalties (the paper's Fig. 4.12).", "name": "fig-4-12"}, "image": {"alt": "Bars of shortage and excess saved by TC and TC+PC, for shortage penalties from ten thousand to ten million dollars a megawatt-hour."}}
-priced = days[days.date.isin(study.WEEK)].query("n == 20 and seed == 0")
-by_penalty = savings(priced.assign(price=priced.penalty.astype(int)), "price", ["TC", "TC+PC"])
-plot_bars(by_penalty, SAVED, "penalty on shortage ($/MWh); on excess, a hundredth of it")
+# %% tags=["hide-input"] mystnb={"figure": {"caption": "The week's shortage under four pairs of penalties, for one seed (the paper's Fig. 4.12).", "name": "fig-4-12"}, "image": {"alt": "Bars of shortage by method, for shortage penalties from ten thousand to ten million dollars a megawatt-hour. Random draws and FFS have the most at every price."}}
+priced = days[days.date.isin(study.WEEK)].query("n == 20 and seed == 0 and wind_floor == 0.5")
+by_price = priced.assign(price=priced.shortage.astype(int)).groupby(["method", "price"]).sum()
+xlabel = "penalty on shortage ($/MWh); on excess, a hundredth of it"
+plot_bars(by_price.loc[study.METHODS], {"shortage_mwh": "shortage (MWh)"}, xlabel, 2.2)
 
-# %%
-assert (by_penalty.shortage_mwh > 50).all() and (by_penalty.excess_mwh < 0).all()
+# %% tags=["remove-cell"]
+at_price = by_price.shortage_mwh.unstack("method")
+assert (at_price[["TC", "TC+PC", "FFS + extremes"]].max(axis=1) < at_price.FFS - 20).all()
 
 # %% [markdown]
-# The trade is the same at every price: less shortage, more excess.
+# In this week FSRC, and keeping the extremes, leave less shortage than FFS at every price.
+#
+# (commitment-must-take)=
+# ### The paper's must-take wind
+#
+# Now no wind may be spilled. On a windy night this fleet cannot both cover the calmest scenario and run low enough for the windiest, so a schedule must trade shortage against excess, and the *ratio* of the two penalties matters. We keep ten scenarios, and stop each solve after 80 nodes.
+
+# %% tags=["hide-input"]
+firm = days.query("wind_floor == 1").eval("ratio = shortage / excess").astype({"ratio": int})
+firm["penalties"] = firm.shortage.map("{:.0e}".format) + firm.excess.map(", {:.0e}".format)
+sums = firm.groupby(["ratio", "penalties", "method", "seed"], sort=False)[MEASURES].sum()
+report = sums[["shortage_mwh", "excess_mwh", "total", "gap"]] / [1, 1, 1e6, 1e6]
+report = report.rename(columns={"total": "cost ($M)", "gap": "gap ($M)"}).rename(columns=names)
+report.round(1)
+
+# %% tags=["hide-input"]
+first = firm.query("seed == 0 and n == 10").set_index(["ratio", "date", "method"])
+millions = first.total.unstack("method")[[*PLAIN, "TC"]] / 1e6
+gains = millions.rsub(millions.FFS, axis=0).drop(columns="FFS")
+must_take = pd.concat({r: gains.loc[r].apply(paired).T for r in (1, 100, 10_000)}, axis=1)
+must_take.rename_axis("$M a day saved over FFS", columns=["ratio", ""]).round(1)
+
+# %% tags=["remove-cell"]
+short, surplus = (first[m].unstack("method") for m in ("shortage_mwh", "excess_mwh"))
+for ratio in (1, 100, 10_000):
+    in_week = short.loc[ratio].sum()
+    assert in_week["FFS + extremes"] == in_week.min() and in_week["TC"] < in_week["FFS"]
+    assert surplus.loc[ratio].sum()["TC"] > surplus.loc[ratio].sum()["FFS"]
+assert short.loc[1].sum()["FFS + extremes"] > 10 > 0.01 > short.loc[100].sum()["FFS + extremes"]
+assert (must_take.loc["TC"].xs("low", level=1) < 0).all()
+whole = sums.loc[100].droplevel("penalties").loc["all", 0]
+assert whole.excess_mwh * 1e5 > 0.8 * whole.total
+more = paired(surplus.loc[100].TC - surplus.loc[100].FFS)
+assert more.low < 0 < more.high
+glue("firm_excess", f"{more['mean']:.0f} ± {more.high - more['mean']:.0f}", display=False)
+glue("firm_gap", f"{100 * (firm.gap / firm.solved_cost).max():.1f}", display=False)
+
+# %% [markdown]
+# Even on all 80 scenarios, over four fifths of the cost is now the penalty on excess, and gaps stay open by up to {glue:text}`firm_gap` %.
+#
+# The week's totals rank as before at every ratio: TC leaves less shortage than FFS, and keeping the extremes leaves least. But seven days give wide intervals, and TC's saving in cost is **inconclusive** at each. When excess costs as much as shortage, even the extremes' schedule accepts some shortage, to avoid excess.
+#
+# The paper finds FSRC's excess similar to FFS's. At its penalties ours is higher by {glue:text}`firm_excess` MWh a day, which is also inconclusive.
 #
 # (commitment-rolling)=
 # ## A rolling week
@@ -425,24 +461,17 @@ assert (by_penalty.shortage_mwh > 50).all() and (by_penalty.excess_mwh < 0).all(
 # Real days are not independent: tonight's schedule is tomorrow's starting point. With 20 units, each day is planned over 36 hours, the last 12 repeating the first, so that units do not all stop at midnight. The first 24 hours are kept.
 
 # %% tags=["hide-cell"]
-Code(getsource(study.rolling_week), language="python")
-
-# %%
-rolling = (
-    studies.read("studies/commitment_rolling.csv")
-    .set_index(["penalty", "method", "n"])
-    .sort_index()
-)
-first_day = study.rolling_week({"penalty": 1e7, "method": "all", "n": 80}, study.WEEK[:1])[0]
-assert agrees(rolling.loc[1e7, "all", 80].iloc[0], first_day)
+Code(getsource(commitment_rolling.work), language="python")
 
 # %% [markdown]
 # Here are Tables 4.1-4.3: all 80 scenarios, and 40 by each variant. The paper's rows are for another fleet in 2011, so compare down each block, not across.
 
 # %% tags=["hide-input"]
-blocks = {}
+RUN = ["shortage", "method", "n", "seed"]
+rolling = studies.read("studies/commitment_rolling.csv").set_index(RUN).sort_index()
+blocks, printed = {}, ["commitment", "generation", "shortage_mwh", "excess_mwh"]
 for method, n, number in (("all", 80, "4.1"), ("TC", 40, "4.2"), ("TC+PC", 40, "4.3")):
-    ours = rolling.loc[1e7, method, n][list(names)].set_axis(range(10, 17)) / [1e3, 1e3, 1, 1]
+    ours = rolling.loc[1e7, method, n, 0][printed].set_axis(range(10, 17)) / [1e3, 1e3, 1, 1]
     ours.loc["week"] = ours.sum()
     blocks[method] = pd.concat(
         {"ours": ours, "paper": datasets.printed(number).set_axis(ours.index)}, axis=1
@@ -451,87 +480,101 @@ tables = pd.concat(blocks, names=["scenarios", "July"]).rename(columns=names).ro
 tables.swaplevel().loc[[*range(10, 17), "week"]]
 
 # %% [markdown]
-# Another view compares the schedules themselves, by the capacity $\phi_t$ committed in each hour. $\mathcal Z$ (4.28) is the average of $|\phi_t' - \phi_t| / \phi_t$ over the week, where the prime marks the reduced set. $\mathcal W^+$ and $\mathcal W^-$ (4.29, 4.30) are the relative differences in shortage and excess. They divide by the optimum's imbalance, which can be zero, so we give MWh too.
+# Another view compares the schedules themselves, by the capacity $\phi_t$ committed in each hour. $\mathcal Z$ (4.28) is the average of $|\phi_t' - \phi_t| / \phi_t$ over the week, where the prime marks the reduced set. The paper's $\mathcal W^\pm$ (4.29, 4.30) divide by the optimum's imbalance, which here is zero, so we give MWh.
+#
+# With 20 scenarios we give the least and the most over three seeds. FFS keeps the same scenarios under each, so its range is the solver's noise.
 
-# %%
+# %% tags=["hide-input"]
 sizes = commitment.rts_day(study.WEEK[0], units=20)[0].units.max_mw.to_numpy()
-phi = {
-    key: np.hstack([sizes @ study.unpacked(on) for on in rows.on])
-    for key, rows in rolling.groupby(level=[0, 1, 2])
-}
-weekly = rolling.groupby(level=[0, 1, 2])[["shortage_mwh", "excess_mwh", "total"]].sum()
-rows = {}
-for key in weekly.drop("all", level="method").index:
-    whole = key[0], "all", 80
-    more, base = weekly.loc[key] - weekly.loc[whole], weekly.loc[whole].replace(0, np.nan)
-    rows[key] = {"Z (%)": 100 * np.abs(phi[key] / phi[whole] - 1).mean()}
-    for sign, column in (("+", "shortage_mwh"), ("−", "excess_mwh")):
-        rows[key] |= {
-            f"W{sign} (%)": 100 * more[column] / base[column],
-            f"ΔΨ{sign} (MWh)": more[column],
-        }
-closeness = pd.DataFrame(rows).T.rename_axis(weekly.index.names)
-closeness.loc[1e7].round(1)
+runs = rolling.eval("running = commitment + generation").groupby(level=RUN)
+phi = {key: np.hstack([sizes @ study.unpacked(on) for on in rows.on]) for key, rows in runs}
+weekly, rows = runs[["running", "shortage_mwh", "excess_mwh"]].sum(), {}
+for key in weekly.index:
+    whole = key[0], "all", 80, 0
+    rows[key] = {
+        "Z (%)": 100 * np.abs(phi[key] / phi[whole] - 1).mean(),
+        "U + Φ (%)": 100 * (weekly.running[key] / weekly.running[whole] - 1),
+        "Ψ+ (MWh)": weekly.shortage_mwh[key],
+        "Ψ− (MWh)": weekly.excess_mwh[key],
+    }
+closeness = pd.DataFrame(rows).T.rename_axis(RUN)
+by_seed = closeness.loc[1e7].drop(columns="Ψ− (MWh)").groupby(["n", "method"])
+least, most = (
+    table.round(2).add(0).map("{:.2f}".format) for table in (by_seed.min(), by_seed.max())
+)
+least.where(least == most, least + " to " + most).loc[[10, 20, 40], study.METHODS, :]
 
-# %% tags=["hide-input"] mystnb={"figure": {"caption": "Capacity committed with 40 scenarios, relative to that with all 80 (the paper's Fig. 4.13).", "name": "fig-4-13"}, "image": {"alt": "Two step curves over 168 hours that sit at zero for long stretches, with brief excursions."}}
-fig, ax = plt.subplots(figsize=(7.5, 2.6))
-for method in ("TC", "TC+PC"):
-    difference = 100 * (phi[1e7, method, 40] / phi[1e7, "all", 80] - 1)
+# %% tags=["hide-input"] mystnb={"figure": {"caption": "Capacity committed with 40 scenarios, relative to that with all 80 (the paper's Fig. 4.13). Grey is FFS with as many.", "name": "fig-4-13"}, "image": {"alt": "Three step curves over 168 hours that sit at zero for long stretches, with brief excursions."}}
+fig, ax = plt.subplots(figsize=(7.5, 2.8))
+for key, label, style in (
+    (("FFS", 40, 0), "FFS", {"color": "0.7", "lw": 3}),
+    (("TC", 40, 0), "TC", {"color": plots.COLOURS["TC"]}),
+    (("TC+PC", 40, 0), "TC+PC", {"color": plots.COLOURS["TC+PC"], "ls": "--"}),
+):
     ax.step(
-        range(1, 169),
-        difference,
-        color=plots.COLOURS[method],
-        label=method,
-        ls="-" if method == "TC" else "--",
+        range(1, 169), 100 * (phi[1e7, *key] / phi[1e7, "all", 80, 0] - 1), label=label, **style
     )
 ax.set(xlabel="hour of the week", ylabel="difference (%)", xticks=range(0, 169, 24))
-ax.legend()
+fig.legend(loc="outside upper center", ncols=3)
 plt.show()
 
-# %% tags=["hide-input"] mystnb={"figure": {"caption": "The rolling week against the 80-scenario schedule. Top: by the number kept (the paper's Figs. 4.14 and 4.15). Bottom: by penalty, keeping 20 (Figs. 4.16 and 4.17).", "name": "fig-4-14"}, "image": {"alt": "Six panels of the difference in committed capacity, shortage and excess for TC and TC+PC. Shortage vanishes from 30 scenarios on, while the difference in capacity stays at a few percent."}}
-fig, axes = plt.subplots(2, 3, figsize=(7.5, 4.6))
-for column, measure in enumerate(["Z (%)", "ΔΨ+ (MWh)", "ΔΨ− (MWh)"]):
-    for method in ("TC", "TC+PC"):
+# %% tags=["hide-input"] mystnb={"figure": {"caption": "The rolling week. Top: by the number kept (the paper's Figs. 4.14 and 4.15). Bottom: by penalty, keeping 20 (Figs. 4.16 and 4.17). The grey band is as tall as the range that the solver's seed alone gives FFS with 20.", "name": "fig-4-14"}, "image": {"alt": "Four panels of the difference in committed capacity and of shortage, by method."}}
+z_noise = np.ptp(closeness["Z (%)"][1e7, "FFS", 20])
+fig, axes = plt.subplots(2, 2, figsize=(7.5, 4.8))
+for column, measure in enumerate(["Z (%)", "Ψ+ (MWh)"]):
+    for method in study.METHODS:
         style = {"marker": "o", "color": plots.COLOURS[method], "label": method}
-        axes[0, column].plot(closeness[measure][1e7, method], **style)
-        axes[1, column].semilogx(closeness[measure][:, method, 20], **style)
-    axes[0, column].set(xlabel="scenarios kept, n", ylabel=measure)
+        axes[0, column].plot(closeness[measure][1e7, method, :, 0], **style)
+        axes[1, column].semilogx(closeness[measure][:, method, 20, 0], **style)
+    axes[0, column].set(xlabel="scenarios kept, n", ylabel=measure, xticks=[10, 20, 40])
     axes[1, column].set(xlabel="shortage penalty ($/MWh)", ylabel=measure)
-axes[0, 0].legend()
+for ax in axes[:, 0]:
+    ax.axhspan(0, z_noise, color="0.92", zorder=0)
+fig.legend(*ax.get_legend_handles_labels(), loc="outside upper center", ncols=6)
 plt.show()
 
-# %%
-at_paper, many = closeness.loc[1e7], closeness.loc[1e7].query("n >= 30")
-assert many["ΔΨ+ (MWh)"].abs().max() < 0.1 and at_paper.query("n <= 20")["ΔΨ+ (MWh)"].min() > 5
-assert many["Z (%)"].between(1, 4).all() and closeness.query("n == 20")["Z (%)"].max() < 3
-half = weekly.loc[1e7].query("n == 40").total - weekly.total[1e7, "all", 80]
-assert half.abs().max() < rolling.loc[1e7, "all", 80].eval("solved_cost - solved_bound").sum()
-glue("rolling_z", f"{at_paper.query('n == 40')['Z (%)'].max():.1f}", display=False)
-glue("rolling_shortage", f"{at_paper.query('n == 20')['ΔΨ+ (MWh)'].max():.0f}", display=False)
+# %% tags=["remove-cell"]
+half, twenty = (closeness.loc[1e7].xs(n, level="n") for n in (40, 20))
+slack = 100 * (runs.solved_cost.sum() - runs.solved_bound.sum()) / weekly.running
+assert half["Ψ+ (MWh)"].max() < 0.01 and half["Z (%)"].max() < z_noise
+assert twenty["U + Φ (%)"].abs().max() < slack[1e7].xs(20, level="n").min()
+unmet = twenty["Ψ+ (MWh)"]
+assert unmet[["TC", "FFS + extremes"]].max() < 0.01 < unmet["TC+PC"].max() < unmet["FFS"].min()
+jobs = [dict(zip(RUN, (1e7, method, 20, 0), strict=True)) for method in ("FFS", "TC")]
+for job, rows in zip(jobs, parallel.run(commitment_rolling.work, jobs), strict=True):
+    live = sum(row["shortage_mwh"] for row in rows)
+    assert abs(live - unmet[job["method"]].mean()) <= np.ptp(unmet["FFS"])
+cheap = closeness.loc[1e4, "Ψ− (MWh)"]
+assert cheap["TC"].item() > 10 * cheap["all"].item()
+glue("rolling_z", f"{half.loc[['TC', 'TC+PC'], 'Z (%)'].max():.1f}", display=False)
+glue("rolling_z_noise", f"{z_noise:.1f}", display=False)
+glue("rolling_ffs", f"{unmet['FFS'].min():.0f} to {unmet['FFS'].max():.0f}", display=False)
 
 # %% [markdown]
-# Half of the scenarios give nearly the costs and imbalances of all, as in the paper. Here that takes 30 scenarios rather than 20, below which shortage appears. The optimum has no shortage, so $\mathcal W^+$ is undefined.
+# As in the paper, half of the scenarios do as well as all: no shortage, a cost within the gap, and committed capacity within {glue:text}`rolling_z` % on average. But so they do under every plain rule, a random draw included.
 #
-# Committed capacity stays within a few percent on average, but does not converge as $n$ grows. In so small a fleet, moving one large unit's start by an hour changes $\phi_t$ by a fifth, and many such schedules lie within the gap of each other.
+# With 20, TC and FFS with the extremes still leave no shortage, and plain FFS leaves {glue:text}`rolling_ffs` MWh. The solver's seed alone moves $\mathcal Z$ by {glue:text}`rolling_z_noise` points, so how it varies with FSRC's $n$, or with the penalty, is **inconclusive**. At the lowest penalty TC's schedule has over ten times the optimum's excess, in the one seed that we ran.
 #
 # (commitment-timing)=
 # ## How long does reduction take?
 #
 # With 27 load and 50 wind paths there are 1,350 scenarios. The paper finds that pre-categorising saves up to 80 % of the clustering time, and that FSRC is then quicker than FFS.
 
-# %% tags=["hide-input"] mystnb={"figure": {"caption": "CPU time to reduce 1,350 scenarios, over twelve days. Left: clustering and selection (the paper's Fig. 4.11). Right: all but the one integer program (Fig. 4.23).", "name": "fig-4-11"}, "image": {"alt": "Median times with their ranges. TC and TC+PC take a fraction of a second to cluster, but seconds in all, while FFS takes a fraction of a second in all."}}
+# %% tags=["hide-input"] mystnb={"figure": {"caption": "CPU time to reduce 1,350 scenarios, over twelve days. Left: clustering and selection (the paper's Fig. 4.11). Right: all but the one integer program (Fig. 4.23).", "name": "fig-4-11"}, "image": {"alt": "Median times with their ranges. TC and TC+PC take a fraction of a second to cluster, but seconds in all, while the plain rules take a fraction of a second in all."}}
 timing = (
     studies.read("studies/commitment_timing.csv")
     .set_index(["method", "n", "date"])
     .seconds.sort_index()
 )
-in_all = {m: timing[m].add(timing["indices", 0] * (m != "FFS"), level="date") for m in METHODS[1:]}
+in_all = {
+    m: timing[m].add(timing["indices", 0] * (m not in PLAIN), level="date") for m in study.METHODS
+}
 fig, axes = plt.subplots(1, 2, figsize=(7.5, 3))
-for ax, times in zip(axes, [{m: timing[m] for m in METHODS[2:]}, in_all], strict=True):
+for ax, times in zip(axes, [{m: timing[m] for m in ("TC", "TC+PC")}, in_all], strict=True):
     for shift, (method, seconds) in enumerate(times.items()):
         low, mid, high = (seconds.groupby("n").quantile(q) for q in (0, 0.5, 1))
         ax.errorbar(
-            mid.index + 6 * shift,
+            mid.index + 4 * shift,
             mid,
             [mid - low, high - mid],
             marker="o",
@@ -539,10 +582,10 @@ for ax, times in zip(axes, [{m: timing[m] for m in METHODS[2:]}, in_all], strict
             label=method,
         )
     ax.set(xlabel="scenarios kept, n", ylabel="CPU seconds", ylim=0, xticks=mid.index)
-fig.legend(*ax.get_legend_handles_labels(), loc="outside upper center", ncols=3)
+fig.legend(*ax.get_legend_handles_labels(), loc="outside upper center", ncols=6)
 plt.show()
 
-# %%
+# %% tags=["remove-cell"]
 typical = timing.groupby(["method", "n"]).median()
 saving = 1 - typical["TC+PC"] / typical["TC"]
 assert saving.max() < 0.4 and typical["indices", 0] > 5 * typical["FFS"].max()
@@ -552,45 +595,28 @@ glue("pc_saving", f"{100 * saving[540]:.0f}", display=False)
 # Neither holds with today's tools. Clustering takes a fraction of a second either way, and pre-categorising saves {glue:text}`pc_saving` % at $n = 540$, which is within the spread over days. FSRC's time goes on its 1,350 dispatches, so FFS is many times quicker.
 #
 # (commitment-extended)=
-# ## Extended FSRC, with dispatchable wind
+# ## Extended FSRC
 #
-# Section 4.7 lets the operator spill up to half of the wind, and keeps the two extreme scenarios. We take three days from each season, and keep 20.
+# Section 4.7 first sets aside the scenarios in which the schedule for the mean has the most shortage and the most excess. Here it is on the twelve days, keeping 20.
 
-# %% tags=["hide-input"] mystnb={"figure": {"caption": "Costs against the optimum's, with dispatchable wind (the paper's Figs. 4.18-4.20).", "name": "fig-4-18"}, "image": {"alt": "Bars for twelve days. Differences in commitment cost and in generation cost have opposite signs, and those in their sum are small."}}
-spilling = (
-    days.query("wind_floor == 0.5")
-    .assign(day=lambda d: d.date.str[5:])
-    .set_index(["method", "day"])
-    .sort_index()
-)
-relative = 100 * (spilling.drop("all")[MEASURES[:3]] / spilling.loc["all"][MEASURES[:3]] - 1)
-plot_bars(
-    relative,
-    {"commitment": "U (%)", "generation": "Φ (%)", "running": "U + Φ (%)"},
-    "day of 2020",
-    1.5,
-)
+# %% tags=["hide-input"] mystnb={"figure": {"caption": "Costs against those for all 80 scenarios, and shortage, as means over three seeds (the paper's Figs. 4.18-4.21).", "name": "fig-4-18"}, "image": {"alt": "Bars for twelve days. Differences in commitment cost and in generation cost mostly have opposite signs. Extended FSRC runs short on five days, and FFS with extremes on none."}}
+labels = {"commitment": "U (%)", "generation": "Φ (%)", "running": "U + Φ (%)"}
+labels["shortage_mwh"] = "shortage (MWh)"
+plot_bars(twelve.loc[[*PLAIN, "extended"]], labels, "day of 2020", 1.4)
 
-# %% tags=["hide-input"] mystnb={"figure": {"caption": "Expected shortage and excess with dispatchable wind (the paper's Figs. 4.21 and 4.22). For contrast, grey shows the nine days above without it.", "name": "fig-4-21"}, "image": {"alt": "Bars for twelve days. Only FFS has any shortage, on four of them, and there is excess only when wind may not be spilled."}}
-firm = (
-    others.query("method == 'all'").assign(method="all, no spilling").set_index(["method", "day"])
-)
-plot_bars(
-    pd.concat([spilling, firm]),
-    {"shortage_mwh": "shortage (MWh)", "excess_mwh": "excess (MWh)"},
-    "day of 2020",
-)
-
-# %%
-extended = relative.loc["extended"]
-assert extended.running.abs().max() < 1 and extended.commitment.corr(extended.generation) < 0
-assert spilling.loc["extended"].shortage_mwh.max() < 0.1 < spilling.loc["FFS"].shortage_mwh.max()
-assert spilling.excess_mwh.max() < 0.1
-assert ((spilling.total["extended"] - spilling.total["all"]).abs() < spilling.gap["extended"]).all()
+# %% tags=["remove-cell"]
+extended = twelve.loc["extended"]
+short_days = int((extended.shortage_mwh > 0.1).sum())
+lead = paired(twelve.shortage_mwh["FFS"] - extended.shortage_mwh)
+assert short_days == 5 and lead.low < 0 < lead.high
+assert extended.commitment.corr(extended.generation) < 0
 glue("extended_running", f"{extended.running.abs().max():.1f}", display=False)
+glue("extended_short_days", short_days, display=False)
 
 # %% [markdown]
-# As in the paper, differences in commitment and in generation cost offset each other, and the right to spill wind removes the excess. Extended FSRC has no shortage on any of the twelve days, while FFS has some on several.
+# As in the paper, differences in commitment and in generation cost tend to offset each other, and their sum is within {glue:text}`extended_running` % of that for all 80.
+#
+# But it runs short on {glue:text}`extended_short_days` of the twelve days, and is not clearly better than FFS. The scenario of most shortage *in total* need not hold the highest net load of *every hour*.
 #
 # (commitment-network)=
 # ## A day on the network
@@ -598,7 +624,7 @@ glue("extended_running", f"{extended.running.abs().max():.1f}", display=False)
 # The paper describes indices by zone for a network with reserves, but never runs them. We do: all 73 units on 73 buses, with 3 % reserve, at the milder penalties of $10^4$ and $10^2$ \$/MWh. There are now three indices for each of three areas, and one for reserve.
 
 # %% tags=["hide-input"] mystnb={"figure": {"caption": "The indices by area, with the scenarios sorted by total generation cost.", "name": "fig-areas"}, "image": {"alt": "A heat map of ten indices over 80 scenarios. Excess appears in the cheap, windy scenarios, in areas 1 and 3 only, and shortage in the dear ones."}}
-grid, grid_scenarios = commitment.rts_day(study.NETWORK_DAY, network=True, reserve=True)
+grid, grid_scenarios = commitment.rts_day(commitment_network.DAY, network=True, reserve=True)
 by_area = commitment.sensitivity(grid, grid_scenarios)
 assert by_area.shape == (80, 10)
 ordered = by_area.iloc[by_area.filter(like="generation").sum(axis=1).argsort()]
@@ -612,45 +638,52 @@ fig.colorbar(image, label="share of the row's largest")
 plt.show()
 
 # %% [markdown]
-# We solve on all 80 scenarios, on 10 by each method, and on all 80 but ignoring the lines. Every schedule is then dispatched on the network.
+# We solve on all 80 scenarios, on 10 by each method, and on all 80 but ignoring the lines, each to a gap of 0.5 % or 60 nodes. Every schedule is then dispatched on the network.
 
-# %%
+# %% tags=["hide-input"]
 network = studies.read("studies/commitment_network.csv").set_index("method")
-costs = commitment.evaluate(grid, study.unpacked(network.on["all"]), grid_scenarios)
-assert np.isclose(costs.total, network.total["all"], rtol=1e-6)
-
 report = network[["n", "shortage_mwh", "excess_mwh"]].rename(columns=names)
 report["total ($k)"] = network.total / 1e3
 report["above all ($k)"] = (network.total - network.total["all"]) / 1e3
 report["own gap ($k)"] = (network.solved_cost - network.solved_bound) / 1e3
 report.round(1)
 
-# %%
+# %% tags=["remove-cell"]
 above, gaps = report["above all ($k)"], report["own gap ($k)"]
-assert (above.drop("all") > 3 * gaps.max()).all()
-assert abs(above["FFS"] - above["TC"]) < gaps["FFS"] + gaps["TC"]
+for method in ("copper plate", "FFS + extremes"):
+    fresh = commitment_network.work({"date": commitment_network.DAY, "method": method, "n": 10})
+    assert abs(fresh["total"] - network.total[method]) < 1e3 * gaps.max()
+assert (
+    above.drop(["all", "FFS + extremes"]).min() > 2 * gaps.max() > 2 * abs(above["FFS + extremes"])
+)
+assert abs(above["TC"] - above["FFS"]) < gaps.max() and above["FFS"] > above["copper plate"]
+assert network.excess_mwh["copper plate"] > 1.2 * network.excess_mwh["all"]
+assert network.shortage_mwh[["random", "k-means", "FFS", "TC"]].min() > 5
+glue("copper_plate", f"{above['copper plate']:.0f}", display=False)
 
 # %% [markdown]
-# The lines matter: ignoring them costs well beyond the gap. Keeping only ten scenarios costs more still, and on this day FSRC by area does no better than FFS; their difference lies within their gaps.
+# Ignoring the lines costs \${glue:text}`copper_plate` thousand, well beyond the gaps, and adds excess where they are full. Keeping the wrong ten scenarios costs more still, through shortage. The indices by area do not help: TC cannot be told from FFS, while FFS with the extremes kept matches all 80. This is one day and one seed.
 #
 # (commitment-verdicts)=
 # ## Verdicts
 #
-# | The paper's finding | On RTS-GMLC |
+# *Inconclusive* means that the difference lies within the solves' gaps, the spread over seeds or the interval over days.
+#
+# | The paper's finding | On RTS-GMLC, with half of the wind spillable |
 # | --- | --- |
-# | With few scenarios, FSRC leaves less shortage than FFS | **Holds** in the summer week, beyond the gap and the spread over seeds |
+# | With few scenarios, FSRC leaves less shortage than FFS in a summer week | **Holds**, under every seed; but FFS with the extremes kept leaves none |
+# | It usually does so in other seasons | **Inconclusive**: it wins on some days and loses on others |
 # | The methods converge as $n$ grows | **Holds** |
-# | It does so with similar excess | **Does not hold**: FSRC buys less shortage with more excess |
-# | Commitment and generation costs are similar, or lower | **Within the gap** |
-# | FSRC usually leaves less shortage in other seasons | **Does not hold** as a rule: it wins on some days and loses on others |
-# | TC and TC+PC do about equally well | **Holds** from 20 scenarios on; with 10, TC leaves less shortage |
-# | The advantage does not depend on the penalties | **Holds** |
-# | Over a rolling week, half of the scenarios do as well as all | **Holds** for shortage; cost and excess lie **within the gap** |
-# | So do 20 | **Does not hold**: it takes 30 |
+# | Commitment and generation costs are similar, or lower | **Inconclusive** |
+# | FSRC's excess is similar to FFS's | **Inconclusive** with must-take wind; otherwise neither has any |
+# | TC and TC+PC do about equally well | **Holds**, in that we cannot tell them apart |
+# | The advantage does not depend on the penalties | **Holds** for their level, in the summer week |
+# | Over a rolling week, half of the scenarios do as well as all | **Holds**, but for a random half too |
+# | So do 20 | **Holds** for TC; TC+PC leaves a little shortage |
 # | Pre-categorising saves up to 80 % of the time | **Does not hold** |
 # | FSRC is quicker than FFS on large sets | **Does not hold** |
-# | Extended FSRC is as reliable as the optimum, at a similar cost | **Holds** for reliability; cost lies **within the gap** |
-# | Dispatchable wind lowers the excess | **Holds** |
+# | Extended FSRC is as reliable as the optimum | **Does not hold** |
+# | Dispatchable wind lowers the excess | **Holds**: it removes it |
 #
 # ## Exercises
 #
@@ -700,7 +733,7 @@ for share in (0, 0.5, 1):
     costs = commitment.evaluate(system, study.solve(cautious, scenarios.mean()).on, scenarios)
     rows[f"{share * needed.max():.0f} MW at most"] = {
         "Ψ+ (MWh)": costs.shortage_mwh,
-        "Ψ− (MWh)": costs.excess_mwh,
+        "U + Φ ($k)": (costs.commitment + costs.generation) / 1e3,
     }
 assert costs.shortage_mwh < 1e-3 or not AS_PAPER
 pd.DataFrame(rows).T.round(1)

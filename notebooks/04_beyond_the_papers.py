@@ -8,7 +8,7 @@
 #
 # **You need** {ref}`expansion` and {ref}`commitment`.
 #
-# **It takes** about two minutes to run. The long experiments were run with `make studies`; the chapter reads their saved rows, and recomputes a slice.
+# **It takes** about three minutes to run. The long experiments were run with `make studies`; the chapter reads their saved rows, and recomputes a slice.
 
 # %%
 from base64 import b64encode
@@ -20,8 +20,10 @@ import numpy as np
 import pandas as pd
 from IPython.display import HTML, Code
 from myst_nb import glue
-from studies import beyond as study
-from studies import commitment_days as uc
+from scipy.stats import quantile_test
+from studies import beyond_expansion, beyond_hedging, commitment_days
+from studies import commitment_case as uc
+from studies.baselines import PLAIN, paired, plain_rule
 
 from scenlib import commitment, expansion, parallel, plots, reduction, studies
 
@@ -57,7 +59,7 @@ AS_WRITTEN = (KIND, KEEP, SEED, ALPHA) == ("tree", 10, 0, 0.95)
 # 2. Solve on them.
 # 3. Cost the answer on all scenarios, and add it to the pool.
 #
-# A set that misleads thus supplies the very decision that exposes it. But matching cannot see a weakness that the whole pool shares, so every third round instead adds to the best set a scenario in which $x_0$ does badly. At the end we return the best set found.
+# The pool starts with the decisions of the *plain rules*: a random draw, k-means, and FFS with and without the extremes kept. A set that misleads thus supplies the very decision that exposes it. But matching cannot see a weakness that the whole pool shares, so every third round instead adds to the best set a scenario in which $x_0$ does badly. At the end we return the best set found.
 #
 # Choosing scenarios by their costs is an established field, known as problem-based or problem-driven scenario reduction; FSWC and FSRC belong to it. We claim no invention.
 #
@@ -69,7 +71,7 @@ history = []
 
 
 def solve(few):
-    return expansion.solve(case, few).units
+    return beyond_expansion.solve(case, few).units  # to a gap of 0.002 %, or 200 nodes
 
 
 def costs(units, every):
@@ -89,13 +91,13 @@ regret = expansion.evaluate(case, solve(kept.scenarios), scenarios).total / best
 assert len(kept.indices) <= KEEP and (regret <= 0.005 or not AS_WRITTEN)
 print(f"{len(kept.indices)} scenarios, regret {regret:.2%}, after {len(history)} small solves")
 
-# %% tags=["hide-input"] mystnb={"figure": {"caption": "Left: the regret of each round's plan, and the best so far. Right: the kept demand paths, heavier where they weigh more, over the range of all.", "name": "fig-rounds"}, "image": {"alt": "Regret falls from tens of percent to well under one within twenty rounds. The kept paths include thin ones at the very top of the range of demand."}}
+# %% tags=["hide-input"] mystnb={"figure": {"caption": "Left: the regret of each round's plan, and the best so far. Right: the kept demand paths, heavier where they weigh more, over the range of all.", "name": "fig-rounds"}, "image": {"alt": "Regret falls from tens of percent to well under one at once, through a plain rule, and then further. The kept paths include thin ones at the very top of the range of demand."}}
 colour = plots.COLOURS["decision-driven"]
 by_round = np.maximum(100 * (np.array(history) / best.cost - 1), 1e-3)
 fig, (left, right) = plt.subplots(1, 2)
 left.semilogy(by_round, ".", color=colour)
 left.step(range(len(by_round)), np.minimum.accumulate(by_round), where="post", color=colour)
-left.set(xlabel="round", ylabel="regret (%)")
+left.set(xlabel="solve", ylabel="regret (%)")
 demand = scenarios.values[:, :, 0]
 right.fill_between(range(1, 21), demand.min(axis=0), demand.max(axis=0), color="0.92")
 kept.scenarios.plot("demand", ax=right, color=colour)
@@ -105,59 +107,77 @@ plt.show()
 # %% [markdown]
 # The set holds a few heavy, ordinary paths, which settle what is worth building for fuel's sake. It also holds very light paths of extreme demand, which settle how much is needed.
 #
-# ### Against the papers' methods
+# (beyond-compared)=
+# ### Against the plain rules
 #
-# The studies repeat this for several $n$ and seeds, and on the commitment chapter's summer week. There the method starts from the sets of FFS and FSRC, and makes eight more rounds.
+# The method was developed on the paper's tree and lattice, on a few other processes and on other days, so those cannot judge it. We fixed the test cases beforehand:
+#
+# - **Expansion:** eight sets, a lattice of 59,049 and a sample of 10,000 from each of four new processes, at the paper's penalty.
+# - **Commitment:** that chapter's twelve days of four seasons, in its main case. Regret is against the cheapest schedule that any solve found.
 
-# %%
-plans = studies.read("studies/beyond_expansion.csv")
-days = pd.concat(
-    studies.read(f"studies/{name}.csv") for name in ("commitment_days", "beyond_commitment")
+# %% tags=["hide-input"]
+plans = studies.read("studies/beyond_expansion.csv").rename(columns={"set": "case"})
+plans["regret"] = 100 * (
+    plans.total / plans.groupby(["case", "penalty"]).total.transform("min") - 1
 )
-days = days[days.date.isin(uc.WEEK)].query("penalty == 1e7").replace({"method": {"TC": "FSRC"}})
-days["gap"] = days.solved_cost - days.solved_bound
-
-week = days.groupby(["method", "n", "seed"]).agg(
-    {"total": "sum", "gap": "sum", "seconds": "median"}
+days = studies.read("studies/commitment_days.csv").query("shortage == 1e7 and wind_floor == 0.5")
+days["regret"] = 100 * (days.total / days.groupby("date").total.transform("min") - 1)
+days = days.query("n in (10, 80) and seed == 0 and method != 'TC+PC'").replace(
+    {"method": {"TC": "FSRC"}}
 )
-optimum = week.loc["all", 80, 0]
-week["regret"] = 100 * (week.total / optimum.total - 1)
-week = week.drop(["all", "TC+PC"]).reset_index().assign(set="summer week")
-results = pd.concat([plans, week]).set_index(["set", "method", "n"]).sort_index()
+tests = {
+    "expansion": plans[plans.case.isin(beyond_expansion.TEST_SETS)],
+    "commitment": days[days.date.isin(uc.TWELVE_DAYS)].rename(columns={"date": "case"}),
+}
+regrets, seconds = (
+    {name: rows.pivot(index="case", columns="method", values=value) for name, rows in tests.items()}
+    for value in ("regret", "seconds")
+)
+ORDER = {
+    name: [*PLAIN, own, "decision-driven"]
+    for name, own in zip(tests, ["FSWC", "FSRC"], strict=True)
+}
 
 # %% [markdown]
-# First a slice, to check the saved rows: one expansion job run again, and one saved schedule dispatched again.
+# First a slice, to check the saved rows: one case of each kind is reduced, solved and judged again, and its regret must agree within the solver's gap.
 
-# %%
-row = plans.query("set == 'tree' and method == 'random' and n == 10").iloc[0]
-assert np.isclose(study.expansion_regret(row)["regret"], row.regret, rtol=0.05)
-row = days.query("method == 'decision-driven'").iloc[0]
-system, day = uc.case(row.date)
-assert np.isclose(commitment.evaluate(system, uc.unpacked(row.on), day).total, row.total)
+# %% tags=["nbval-ignore-output"]
+saved = [
+    tests["expansion"].query("method == 'decision-driven' and case == 'sample, steady'").iloc[0],
+    tests["commitment"].query("method == 'decision-driven' and case == '2020-07-19'").iloc[0],
+]
+again = parallel.run(
+    lambda job: job[0](job[1]),
+    [
+        (beyond_expansion.work, dict(saved[0], set=saved[0].case)),
+        (commitment_days.work, dict(saved[1], date=saved[1].case)),
+    ],
+)
+afresh = [
+    (100 + row.regret) * new["total"] / row.total - 100
+    for row, new in zip(saved, again, strict=True)
+]
+pd.DataFrame({"saved": [row.regret for row in saved], "afresh": afresh}, list(tests)).round(3)
 
-# %% tags=["hide-input"] mystnb={"figure": {"caption": "Regret against the number of scenarios kept, and the CPU time to reduce and solve. Dots are seeds, and lines their medians; regrets under 0.001 % are drawn at that level. In the grey band a difference is within the gap of the best solve on all scenarios.", "name": "fig-headline"}, "image": {"alt": "Regret and time for four methods on three problems. Decision-driven reduction has the least regret for few scenarios, by orders of magnitude on the tree and in commitment, and takes the longest."}}
-titles = {
-    "tree": "expansion: tree",
-    "lattice": "expansion: lattice",
-    "summer week": "commitment: summer week",
-}
-fig, axes = plt.subplots(2, 3, sharex="col", sharey="row", height_ratios=[2, 1], figsize=(7.5, 4.6))
-for (top, bottom), (name, title) in zip(axes.T, titles.items(), strict=True):
-    for method in ("random", "FFS", "FSWC", "FSRC", "decision-driven"):
-        if (name, method) in results.index:
-            runs, colour = results.loc[name, method], plots.COLOURS[method]
-            top.plot(runs.regret.clip(lower=1e-3), "o", color=colour, alpha=0.5, ms=3)
-            top.plot(runs.regret.groupby("n").median().clip(lower=1e-3), color=colour)
-            bottom.plot(runs.seconds.groupby("n").median(), ".-", color=colour, label=method)
-    top.axhspan(
-        5e-4, 100 * optimum.gap / optimum.total if name == "summer week" else 1e-3, color="0.9"
-    )
-    top.set(title=title, yscale="log", ylim=(5e-4, None))
-    bottom.set(xlabel="scenarios kept, n", yscale="log")
-axes[0, 0].set_ylabel("regret (%)")
-axes[1, 0].set_ylabel("CPU seconds")
-lines = {line.get_label(): line for ax in axes[1] for line in ax.lines}
-fig.legend(handles=list(lines.values()), loc="outside upper center", ncols=5)
+# %% tags=["remove-cell"]
+assert abs(afresh[0] - saved[0].regret) < 0.02 and abs(afresh[1] - saved[1].regret) < 0.2
+
+# %% tags=["hide-input"] mystnb={"figure": {"caption": "Regret with ten scenarios, and the CPU time to reduce and solve, on cases that no method was tuned on. Dots are cases, and bars their medians. In the grey band a regret is within the solver's gap; those under 0.001 % are drawn at that level. The dashed line is the median time to solve on all scenarios.", "name": "fig-headline"}, "image": {"alt": "Regret and time for six methods on two problems. Random draws, k-means and FFS can be far too costly. Keeping the extremes mends most of that in expansion, and all of it in commitment. Decision-driven reduction has the least regret in expansion, and takes longer than solving on all scenarios."}}
+fig, axes = plt.subplots(
+    2, 2, sharex="col", sharey="row", width_ratios=[2.2, 1], figsize=(7.5, 4.6)
+)
+for (left, right), name, gap in zip(axes, tests, (0.002, 0.5), strict=True):
+    for y, method in enumerate(ORDER[name]):
+        for ax, values in ((left, regrets[name][method]), (right, seconds[name][method])):
+            values = values.clip(lower=1e-3 if ax is left else 0.1)
+            ax.plot(values, [y] * len(values), "o", color=plots.COLOURS[method], alpha=0.6)
+            ax.plot(values.median(), y, "k|", ms=13)
+    left.axvspan(5e-4, gap, color="0.92", zorder=0)
+    left.set(xscale="log", yticks=range(6), yticklabels=ORDER[name], ylim=(5.6, -0.6))
+    left.set_title(f"{name}: {len(regrets[name])} test cases", loc="left")
+    right.axvline(seconds[name]["all"].median(), color="black", ls="--", lw=1)
+left.set(xlabel="regret (%)", xlim=(5e-4, None))
+right.set(xlabel="CPU seconds", xscale="log")
 plt.show()
 
 # %% tags=["remove-cell", "nbval-ignore-output"]
@@ -165,69 +185,128 @@ plt.show()
 picture = BytesIO()
 fig.savefig(picture, format="png")
 source = "data:image/png;base64," + b64encode(picture.getvalue()).decode()
-alt = "Regret and time against the number of scenarios kept. Decision-driven reduction has the least regret, and takes the longest."
+alt = "Regret and time for six ways to keep ten scenarios. Keeping the extremes mends most of the regret, and decision-driven reduction the rest, at the cost of the most time."
 glue("headline", HTML(f'<img alt="{alt}" src="{source}" width="600">'), display=False)
 
-# %%
-at_ten = results.xs(10, level="n").regret
-worst = at_ten.groupby(["set", "method"]).max()
-assert worst["tree", "decision-driven"] <= 0.5 and worst["lattice", "decision-driven"] <= 0.5
-assert worst["summer week", "decision-driven"] <= at_ten["summer week"][["FFS", "FSRC"]].min()
-assert worst["lattice", "decision-driven"] < worst["tree", "decision-driven"]
-assert 1 < worst["summer week", "decision-driven"] < at_ten["summer week", "FSRC"].min() / 5
-glue("ten_tree", f"{np.ceil(100 * worst['tree', 'decision-driven']) / 100:.2f}", display=False)
-worst.unstack("method").loc[list(titles)].round(2).astype(object).fillna("").rename_axis(
-    "worst regret at n = 10 (%)"
+# %% tags=["hide-input"]
+summary = {}
+for name, table in regrets.items():
+    for method in [*ORDER[name], "all"]:
+        summary[name, method] = {
+            "median regret (%)": table[method].median(),
+            "worst (%)": table[method].max(),
+            "median seconds": seconds[name][method].median(),
+            "most seconds": seconds[name][method].max(),
+        }
+summary = pd.DataFrame(summary).T
+summary.round(2)
+
+# %% [markdown]
+# Is the lead real? Set it against whichever plain rule did best on each case, a rival that no planner could pick in advance, and against the papers' methods. A few huge regrets would swamp a mean, so we give the median of the paired differences, with its 95 % interval by the sign test.
+
+# %% tags=["hide-input"]
+leads = {}
+for name, table in regrets.items():
+    rivals = {
+        "the best plain rule": table[PLAIN].min(axis=1),
+        ORDER[name][4]: table[ORDER[name][4]],
+    }
+    for rival, theirs in rivals.items():
+        lead = theirs - table["decision-driven"]
+        low, high = quantile_test(lead).confidence_interval(0.95)
+        leads[name, rival] = dict(median=lead.median(), low=low, high=high, least=lead.min())
+leads = pd.DataFrame(leads).T.rename_axis(columns="points of regret saved")
+leads.round(2)
+
+# %% tags=["remove-cell"]
+ours = summary.xs("decision-driven", level=1)
+over_plain = leads.xs("the best plain rule", level=1)
+assert (ours["median regret (%)"] <= [0.05, 0.5]).all() and (over_plain.least >= -0.5).all()
+assert over_plain.high["commitment"] < 0.2 and over_plain.least["expansion"] > 0.1
+failed = regrets["expansion"].query("`FFS + extremes` > 100").index
+assert len(failed) == 2
+for fan in map(beyond_expansion.scenario_set, failed):
+    few = plain_rule(fan, "FFS + extremes", 10, peak="demand").scenarios
+    assert few.values[0, -1, 0] == fan.values[:, -1, 0].max() and few.probabilities[0] < 1e-5
+assert (ours["median seconds"] > 3 * summary.xs("all", level=1)["median seconds"]).all()
+for name in tests:
+    for key, method in (
+        ("ours", "decision-driven"),
+        ("extremes", "FFS + extremes"),
+        ("ffs", "FFS"),
+    ):
+        median = summary.loc[(name, method), "median regret (%)"]
+        glue(f"{name}_{key}", f"{median:,.{2 if median < 10 else 0}f}", display=False)
+    for key, method in (("seconds", "decision-driven"), ("seconds_all", "all")):
+        glue(f"{name}_{key}", f"{summary.loc[(name, method), 'median seconds']:.1f}", display=False)
+glue("slowest", f"{ours['most seconds']['commitment'] / 60:.0f}", display=False)
+glue("expansion_worst", f"{ours['worst (%)']['expansion']:.2f}", display=False)
+
+# %% [markdown]
+# **In expansion it wins on every set.** Its median regret is {glue:text}`expansion_ours` % and its worst {glue:text}`expansion_worst` %, against a median of {glue:text}`expansion_extremes` % for FFS with the extremes kept. That rule fails outright on two lattices. There the highest demand is kept, but stands for so little probability that the solver ignores it, and nothing covers the likelier demands just below.
+#
+# **In commitment it only ties.** Keeping the extremes is already within the solver's gap of the optimum, and leaves nothing to win.
+#
+# **In both, solving on all scenarios is quicker**: {glue:text}`expansion_seconds_all` s against {glue:text}`expansion_seconds` s, and {glue:text}`commitment_seconds_all` s against {glue:text}`commitment_seconds` s, at the median. On its worst day decision-driven reduction took {glue:text}`slowest` minutes. Our cut solvers exploit the merit order, so for these two models do not reduce at all. A small set is good for a model that has no such solver, for handing to another tool, or for showing a committee the ten futures that decide the plan.
+#
+# ### On the paper's own sets
+
+# %% tags=["hide-input"] mystnb={"figure": {"caption": "Regret on the sets that the method was developed on. Dots are seeds, and lines their medians; regrets under 0.001 % are drawn at that level.", "name": "fig-developed"}, "image": {"alt": "Regret against the number kept, for six methods. On the tree only decision-driven reduction and FFS with extremes stay under one percent, and the former is far lower."}}
+developed = (
+    plans.query("penalty == 1e7 and n <= 50").set_index(["case", "method", "n"]).regret.sort_index()
 )
+fig, axes = plt.subplots(1, 2, sharey=True)
+for ax, kind in zip(axes, ("tree", "lattice"), strict=True):
+    for method in ORDER["expansion"]:
+        runs, colour = developed[kind, method].clip(lower=1e-3), plots.COLOURS[method]
+        ax.plot(runs, "o", color=colour, alpha=0.5, ms=3)
+        ax.plot(runs.groupby("n").median(), color=colour, label=method)
+    ax.set(title=kind, xlabel="scenarios kept, n", yscale="log", xticks=[10, 20, 50])
+axes[0].set_ylabel("regret (%)")
+fig.legend(*ax.get_legend_handles_labels(), loc="outside upper center", ncols=6)
+plt.show()
+
+# %% tags=["remove-cell"]
+mild = plans.query("penalty == 1e4").set_index("method").regret
+assert developed["tree", "decision-driven"].max() < developed["tree", "FFS + extremes", 10].min()
+assert developed["tree", "FFS", 10].min() > 20 and mild["FFS"] < 1
+glue("ten_tree", f"{developed['tree', 'decision-driven', 10].max():.2f}", display=False)
+glue("mild_ffs", f"{mild['FFS']:.1f}", display=False)
 
 # %% [markdown]
-# Ten scenarios come within {glue:text}`ten_tree` % of the optimum on the tree under every seed, and closer still on the lattice. In commitment they do far better than FFS and FSRC, though ten do not always reach the optimum. That they do no worse is by construction, since the search starts from those two sets.
+# On the tree, ten scenarios come within {glue:text}`ten_tree` % of the optimum under every seed. Much of the drama is the penalty's, though: at \$10,000 a MWh, plain FFS has a regret of only {glue:text}`mild_ffs` %.
 #
-# ### Does it hold on other scenarios?
+# ### On scenarios that nobody saw
 #
-# The method was developed on the tree, the lattice and two GBM samples. These six sets, from three other processes, played no part in designing how scenarios are chosen.
-
-# %%
-fresh_sets = worst[study.FRESH_SETS].unstack("method")
-ours = fresh_sets["decision-driven"]
-assert ours.drop("sample, opposed").max() < 0.1 and 0.5 < ours["sample, opposed"] < 2
-assert len(set(study.expansion_set("sample, opposed").values[:, :, 0].argmax(axis=0))) == 11
-fresh_sets.round(2).rename_axis("regret at n = 10 (%)")
-
-# %% [markdown]
-# Five of the six come within 0.1 %. The last does not come within half a percent, and shows the method's limit. Its paths wander so much that eleven different scenarios hold some year's highest demand, and ten cannot show the solver all of those and the ordinary futures too.
-#
-# A harder test: a set is chosen to be good on the scenarios we have, and may be fitted to their accidents. So we dispatch the week's schedules on fresh scenarios, made of 27 load paths and the ten next-best wind analogues, which no method saw.
+# A set is chosen to be good on the scenarios we have, and may be fitted to their accidents. So we dispatch the summer week's schedules on fresh scenarios, made of 27 load paths and the ten next-best wind analogues.
 
 
 # %%
 def on_fresh_scenarios(row):
     system, wider = uc.case(row["date"])[0], uc.case(row["date"], loads=27, winds=20)[1]
     unseen = wider.subset(np.flatnonzero(np.arange(len(wider)) % 20 >= 10))
-    judged = commitment.evaluate(system, uc.unpacked(row["on"]), unseen)
-    return {"total": judged.total, "shortage_mwh": judged.shortage_mwh}
+    return commitment.evaluate(system, uc.unpacked(row["on"]), unseen).shortage_mwh
 
 
-chosen = days.query("method == 'all' or (n == 10 and seed == 0 and method != 'TC+PC')").set_index(
-    "method"
-)
-fresh = pd.DataFrame(parallel.run(on_fresh_scenarios, chosen.to_dict("records")), chosen.index)
-sums = {"on the 80": chosen[list(fresh)], "on fresh scenarios": fresh}
-sums = pd.concat({k: rows.groupby("method").sum() / [1e6, 1] for k, rows in sums.items()}, axis=1)
-sums.rename(columns={"total": "cost ($M)", "shortage_mwh": "shortage (MWh)"}).round().astype(int)
+week = days[days.date.isin(uc.WEEK)]
+week = week.assign(fresh=parallel.run(on_fresh_scenarios, week.to_dict("records")))
 
-# %%
-unseen = sums["on fresh scenarios"].total
-assert unseen["decision-driven"] < unseen["FSRC"] < unseen["FFS"] < unseen["random"]
-assert abs(unseen["decision-driven"] / unseen["all"] - 1) < 0.05
-assert unseen["all"] > 50 * sums["on the 80"].total["all"]
+# %% tags=["hide-input"]
+unserved = week.pivot(index="date", columns="method", values="fresh")[[*ORDER["commitment"], "all"]]
+beyond_all = unserved.sub(unserved["all"], axis=0).apply(paired).T.add_prefix("above all: ")
+means = {"on the 80": week.groupby("method").shortage_mwh.mean(), "on fresh": unserved.mean()}
+beyond_all.join(pd.DataFrame(means))[[*means, *beyond_all]].rename_axis("MWh short a day").round(1)
+
+# %% tags=["remove-cell"]
+assert unserved.mean().min() > 10 > 0.01 > means["on the 80"]["all"]
+for method in ("decision-driven", "FFS + extremes"):
+    assert beyond_all.loc[method, "above all: low"] < 0 < beyond_all.loc[method, "above all: high"]
 
 # %% [markdown]
-# The order holds, and ten decision-driven scenarios do about as well as all 80. But every schedule does far worse than it promised, that for all 80 included. Ten wind analogues do not cover what the wind can do, and no reduction can supply what the full set lacks.
+# Ten decision-driven scenarios, or ten with the extremes, cannot be told from all 80. But every schedule runs short, that for all 80 included. Ten wind analogues do not cover what the wind can do, and no reduction can supply what the full set lacks. {ref}`The wind chapter <wind-and-solar>` makes better ones.
 #
-# Three more warnings:
+# Two more warnings:
 #
-# - **Accuracy is bought with repeated solves.** The method pays when one small solve and one costing of all scenarios are far cheaper than the full problem. Our own cut solvers are so quick that, for these two models, solving the full problem is the better buy.
 # - **The weights are not probabilities of anything.** Do not read an expected cost, a price or a risk from the reduced set. Cost the decision on the full set.
 # - **A set is good only for the problem it was made for.** Change a cost or a limit, and make a new one.
 #
@@ -245,14 +324,10 @@ assert unseen["all"] > 50 * sums["on the 80"].total["all"]
 # Chapter 5 of {cite:t}`feng2014` expects that starting PH from the solution for 20 or 30 % of the scenarios will save many iterations. We test that with mpi-sppy on eight units, eight hours and ten scenarios. The warm start is the schedule for three scenarios kept by FSRC, and it takes the place of the first $\bar x$.
 
 # %% tags=["hide-input"]
-Code(getsource(study.progressive_hedging), language="python")
+Code(getsource(beyond_hedging.progressive_hedging), language="python")
 
 # %%
 runs = studies.read("studies/beyond_hedging.csv")
-row = runs.query("agreed and iterations > 1").sort_values(["iterations", "date"]).iloc[0]
-again = study.hedging_run(row)
-assert again["agreed"] and abs(again["iterations"] - row.iterations) <= 2
-
 cold, warm = (runs[runs.start == start].set_index("date") for start in ("cold", "warm"))
 hedged = {
     ("iterations", "cold"): cold.iterations.astype(str).where(cold.agreed, "no agreement"),
@@ -265,13 +340,16 @@ pd.DataFrame(
     {k: x.abs().round(1) if k[0] != "iterations" else x for k, x in hedged.items()}
 ).astype(object).fillna("")
 
-# %%
-assert (warm.iterations < cold.iterations).sum() == 1 < (warm.iterations > cold.iterations).sum()
-assert (~cold.agreed).sum() == (~warm.agreed).sum() == 4
+# %% tags=["remove-cell"]
+row = runs.query("agreed and iterations > 1").sort_values(["iterations", "date"]).iloc[0]
+again = beyond_hedging.work(row)
+assert again["agreed"] and abs(again["iterations"] - row.iterations) <= 2
+assert (warm.iterations < cold.iterations).sum() == (warm.iterations > cold.iterations).sum() == 2
+assert ((~cold.agreed).sum(), (~warm.agreed).sum()) == (4, 3)
 assert (warm.regret > warm.start_regret + 1).sum() == 2
 
 # %% [markdown]
-# **The conjecture finds no support here.** With $\rho$ = \$3,000 and a limit of 30 iterations, the warm start saves iterations on one day of seven and costs some on two. Either way the scenarios fail to agree on four days. Twice PH even walks away from an optimal start, and agrees on something worse.
+# **The conjecture finds no support here.** With $\rho$ = \$3,000 and a limit of 30 iterations, the warm start saves iterations on two days of seven and costs some on two. The scenarios fail to agree on four days from cold, and on three from warm. Twice PH even walks away from an optimal start, and agrees on something worse.
 #
 # A likely reason is that a good $\bar x$ is only half of PH's state: the prices $W$ still have to be learned. This is one small case, one $\rho$, and plain PH without the cycle-breaking of {cite:t}`watson2011`, so it leaves open what a tuned PH would gain.
 #
@@ -335,7 +413,7 @@ frontier.rename_axis("λ").round(1)
 # ```
 
 # %% tags=["nbval-ignore-output"]
-claimed, truth = expansion.solve(case, kept.scenarios).cost, (1 + regret) * best.cost
+claimed, truth = beyond_expansion.solve(case, kept.scenarios).cost, (1 + regret) * best.cost
 assert abs(claimed / truth - 1) > regret or not AS_WRITTEN
 print(f"claimed ${claimed / 1e9:.0f} billion, true ${truth / 1e9:.0f} billion")
 
@@ -359,10 +437,15 @@ reweighted = {
     "nearest": reduction.redistribute(scenarios, kept.indices).scenarios,
     "equal": scenarios.subset(kept.indices, np.full(len(kept.indices), 1 / len(kept.indices))),
 }
-for name, few in reweighted.items():
-    other = expansion.evaluate(case, solve(few), scenarios).total / best.cost - 1
+others = {
+    name: expansion.evaluate(case, solve(few), scenarios).total / best.cost - 1
+    for name, few in reweighted.items()
+}
+for name, other in others.items():
     print(f"{name} weights: regret {other:.2%}, against {regret:.2%}")
-assert other > regret or not AS_WRITTEN
+
+# %% tags=["remove-cell"]
+assert regret < min(others.values()) <= max(others.values()) < 0.1 or not AS_WRITTEN
 
 # %% [markdown]
 # Most of the gain comes from holding the extreme scenarios at all; the weights trim what is left.

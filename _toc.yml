@@ -9,6 +9,7 @@ parts:
       - file: notebooks/03_unit_commitment
       - file: notebooks/04_beyond_the_papers
       - file: notebooks/05_your_own_data
+      - file: notebooks/06_wind_and_solar
   - caption: Against the papers
     chapters:
       - file: book/results
@@ -20,6 +21,7 @@ parts:
       - file: book/data
       - file: book/files
       - file: book/load_files
+      - file: book/site_files
       - file: book/systems
       - file: book/scaling
       - file: book/performance

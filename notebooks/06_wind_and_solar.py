@@ -1,0 +1,366 @@
+# %% [markdown]
+# (wind-and-solar)=
+# # Wind and solar scenarios that come true
+#
+# No reduction can supply what the full set lacks, and the ten wind analogues of {ref}`the commitment chapter <commitment>` are too few to hold a rare calm. This chapter draws as many paths as you like, whose 90 % band holds the real wind {glue:text}`wind_coverage` % of the time. Then it plans on them for a year, and pays for what really blew.
+#
+# The method is that of {cite:t}`pinson2009`: a distribution for each site and hour given the forecast, tied together by a copula. We follow its idea on other data, and quote none of its figures.
+#
+# **You will learn** what a copula does, how to draw joint paths around a forecast, and how to score them.
+#
+# **You need** quantiles, and the multivariate normal distribution.
+#
+# **It takes** under a minute to run. The year's scores were computed with `make studies`; the chapter reads them, and recomputes a slice.
+
+# %%
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+import matplotlib.pyplot as plt
+import numpy as np
+import pandas as pd
+from myst_nb import glue
+from scipy import stats
+from studies import wind_scores
+from studies.baselines import paired
+
+from scenlib import ScenarioSet, generation, plots, studies
+
+plots.style()
+
+# %% [markdown]
+# These parameters set the worked example. Change them and run it again; the saved study keeps its own.
+
+# %%
+DAY = "2020-05-15"  # any day of 2020
+PATHS = 500
+
+AS_WRITTEN = (DAY, PATHS) == ("2020-05-15", 500)
+
+# %% [markdown]
+# ## What does a forecast tell us?
+#
+# RTS-GMLC has a year of day-ahead forecasts, and of what then blew, for four wind farms. We set aside the day's month and a week either side, so that nothing is learned from the day itself. The margin also matters because the data repeats 23-29 February as 1-7 March.
+
+# %%
+forecasts, actuals = wind_scores.record("wind")
+past = wind_scores.without(pd.Timestamp(DAY).month, forecasts.index)
+said, seen = forecasts[past].to_numpy(), actuals[past].to_numpy()
+forecast = forecasts.loc[DAY]
+
+
+def neighbours(farm, level):
+    """What blew in the 500 past hours whose forecast was nearest to this level."""
+    return seen[np.argsort(np.abs(said[:, farm] - level), kind="stable")[:500], farm]
+
+
+# %% tags=["hide-input"] mystnb={"figure": {"caption": "One farm's output against its day-ahead forecast. The lines are the 5 %, 50 % and 95 % quantiles of the 500 nearest hours.", "name": "fig-wind-errors"}, "image": {"alt": "A wide cloud that fills a square, with clusters in the corners at zero and at capacity. The quantile lines are far apart in the middle and lopsided at each end."}}
+levels = np.linspace(0, said[:, 1].max(), 30)
+bands = np.array([np.quantile(neighbours(1, level), [0.05, 0.5, 0.95]) for level in levels])
+fig, ax = plt.subplots(figsize=(6, 3.6))
+ax.plot(said[:, 1], seen[:, 1], ".", color="0.5", ms=2, alpha=0.4)
+for band, style in zip(bands.T, ("--", "-", "--"), strict=True):
+    ax.plot(levels, band, style, color=plots.COLOURS["ForecastErrors"], lw=2)
+ax.set(xlabel="forecast (MW)", ylabel="actual (MW)")
+plt.show()
+
+# %% [markdown]
+# The errors are large, and their shape depends on the forecast. Near zero the farm can only do better, and near capacity only worse. Adding one fixed error distribution to every forecast cannot be right.
+#
+# ## Take 1: marginals and a copula
+#
+# Let $F_i$ be the distribution of output $y_i$ at site-hour $i$, given its forecast: its *marginal*. We take that of the 500 nearest past hours.
+#
+# The marginals say nothing of whether a calm hour follows a calm hour. For that, turn each past outcome into a *normal score*,
+#
+# $$
+# z_i = \Phi^{-1}\bigl(F_i(y_i)\bigr),
+# $$
+#
+# where $\Phi$ is the standard normal distribution function. A score is standard normal whatever the forecast was, so all days can be pooled to find the scores' correlation $\Sigma$.
+
+# %%
+scores = np.empty(said.shape)
+for farm, rounded in enumerate(said.round(-1).T):
+    for level in np.unique(rounded):
+        hours = rounded == level
+        rank = stats.percentileofscore(neighbours(farm, level), seen[hours, farm], "mean")
+        scores[hours, farm] = stats.norm.ppf(rank.clip(0.1, 99.9) / 100)
+sigma = np.corrcoef(scores.reshape(-1, 24 * 4).T)
+
+# %% tags=["hide-input"] mystnb={"figure": {"caption": "The correlation of the normal scores, over 24 hours at each of four farms.", "name": "fig-wind-sigma"}, "image": {"alt": "A four by four grid of blocks, each with a dark diagonal band. The bands are strongest within a farm, and weaker between farms."}}
+by_farm = sigma.reshape(24, 4, 24, 4).transpose(1, 0, 3, 2).reshape(96, 96)
+fig, ax = plt.subplots(figsize=(5.2, 3.8))
+image = ax.imshow(by_farm, cmap="RdBu", vmin=-1, vmax=1)
+names = [f"bus {name[:3]}" for name in forecasts]
+ax.set(xticks=range(12, 96, 24), xticklabels=names, yticks=range(12, 96, 24), yticklabels=names)
+ax.grid(False)
+fig.colorbar(image, label="correlation")
+plt.show()
+
+# %% [markdown]
+# An error lingers for hours, and is shared between farms. To make a path, go backwards: draw $z \sim \mathcal N(0, \Sigma)$, and set $y_i = F_i^{-1}(\Phi(z_i))$. This is a *Gaussian copula*.
+
+# %%
+z = np.random.default_rng(0).standard_normal((PATHS, 96)) @ np.linalg.cholesky(sigma).T
+chances = stats.norm.cdf(z).reshape(PATHS, 24, 4)
+plain = np.empty(chances.shape)
+for hour, farm in np.ndindex(24, 4):
+    outcomes = neighbours(farm, forecast.iloc[hour, farm])
+    plain[:, hour, farm] = np.quantile(outcomes, chances[:, hour, farm])
+
+# %% [markdown]
+# ## Take 2: look around the forecast
+#
+# A forecast often has the right weather at the wrong hour or place. So the forecasts for the hours around, and for the other farms, say something too.
+#
+# `generation.ForecastErrors` regresses each site's output on those, and takes as neighbours the past hours with the nearest *fitted* value. With `context=False` it is take 1.
+
+# %%
+model = generation.ForecastErrors().fit(forecasts[past], actuals[past])
+paths = model.scenarios(forecast, PATHS)
+
+# %% tags=["remove-cell"]
+alone = generation.ForecastErrors(context=False).fit(forecasts[past], actuals[past])
+theirs, ours = alone.scenarios(forecast, PATHS).values.sum(axis=2), plain.sum(axis=2)
+if AS_WRITTEN:
+    assert np.abs(theirs.mean(axis=0) - ours.mean(axis=0)).mean() < 0.15 * ours.std(axis=0).mean()
+    assert np.isclose(theirs.std(axis=0).mean(), ours.std(axis=0).mean(), rtol=0.1)
+
+
+# %% tags=["hide-input"] mystnb={"figure": {"caption": "The four farms' total on one day. Bands hold the central 50 % and 90 % of the paths, five of which are drawn. The right panel has the middle one's marginals, but no copula.", "name": "fig-wind-fans"}, "image": {"alt": "Three fans over 24 hours, with the forecast and the actual wind. Take 1 follows the forecast's wiggles and take 2 is smoother. Without the copula the fan is narrower and its paths are jagged."}}
+def fan(ax, values, forecast, actual, title):
+    totals, colour = values.sum(axis=2), plots.COLOURS["ForecastErrors"]
+    for band in ([0.05, 0.95], [0.25, 0.75]):
+        ax.fill_between(
+            range(24), *np.quantile(totals, band, axis=0), color=colour, alpha=0.2, lw=0
+        )
+    ax.plot(totals[:5].T, color=colour, lw=0.7)
+    ax.plot(
+        forecast.sum(axis=1).to_numpy(), "--", color=plots.COLOURS["forecast"], label="forecast"
+    )
+    ax.plot(actual.sum(axis=1).to_numpy(), "o", color=plots.COLOURS["actual"], ms=3, label="actual")
+    ax.set(title=title, xlabel="hour beginning", xticks=range(0, 24, 6))
+
+
+shuffled = np.random.default_rng(0).permuted(paths.values, axis=0)
+panels = {"take 1": plain, "take 2": paths.values, "take 2 without the copula": shuffled}
+fig, axes = plt.subplots(1, 3, sharey=True, figsize=(7.5, 3.2))
+for ax, (title, values) in zip(axes, panels.items(), strict=True):
+    fan(ax, values, forecast, actuals.loc[DAY], title)
+axes[0].set_ylabel("wind (MW)")
+fig.legend(*ax.get_legend_handles_labels(), loc="outside upper center", ncols=2)
+plt.show()
+
+# %% [markdown]
+# Without the copula the farms' errors cancel, so the total looks safer than it is, and every path jumps from hour to hour.
+#
+# (wind-scores)=
+# ## Do they come true?
+#
+# `generation.score` sets scenarios against what happened. Beside {ref}`the load chapter's scores <load-scores>` it has two that look at dependence:
+#
+# - **Ramp coverage:** the share of hour-to-hour changes inside their 90 % band.
+# - **The variogram score** {cite:p}`scheuerer2015`: for each pair of site-hours, the squared error in $|y_i - y_j|^{1/2}$, averaged over the pairs.
+#
+# The energy and variogram scores are over all 96 site-hours; the others are for the farms' total.
+
+# %% tags=["nbval-ignore-output"]
+generation.score(paths, actuals).round(2).to_frame(DAY).T
+
+# %% [markdown]
+# One day proves nothing, so we test every month in turn, fitting on the rest of the year less a week either side. The rivals are:
+#
+# - **the forecast** as the only path;
+# - **ten analogues**, as in the commitment chapter;
+# - **past errors:** the forecast plus each training day's errors, clipped to what the farms can give;
+# - **tavan**, a library of scenario generators, given the total forecast for each four hours. We ran its bootstrap, copula and Gaussian mixture, on outcomes and on errors, and show the best. Its neural models are left out.
+
+# %% tags=["hide-input"]
+SCORES = ["energy", "variogram", "CRPS", "coverage", "ramp coverage"]
+saved = studies.read("studies/wind_scores.csv").set_index(["kind", "method", "month"]).sort_index()
+
+
+def yearly(months):
+    sums = months[SCORES].mul(months.days, axis=0).groupby("method").sum()
+    return sums.div(months.days.groupby("method").sum(), axis=0) * [1, 1, 1, 100, 100]
+
+
+def shown(table):
+    names = ["energy (MW)", "variogram (MW)", "CRPS (MW)", "band covers (%)", "ramps covered (%)"]
+    return table.round(1).set_axis(names, axis=1).rename_axis(None)
+
+
+wind = yearly(saved.loc["wind"])
+RIVALS = [*wind_scores.PLAIN, wind.energy[wind_scores.TAVAN].idxmin()]
+ABLATIONS = ["own forecast only", "no copula", "epi-spline marginals"]
+shown(wind.loc[[*RIVALS, "ForecastErrors", *ABLATIONS]])
+
+# %% [markdown]
+# The last three rows each change one thing in `ForecastErrors`. To tell a difference from luck, pair the months.
+
+
+# %% tags=["hide-input"]
+def leads(kind, methods):
+    months = saved.loc[kind, SCORES[:3]]
+    table = {m: (months.loc[m] - months.loc["ForecastErrors"]).apply(paired) for m in methods}
+    return pd.concat(table).unstack(sort=False)
+
+
+def with_margins(table):
+    mean, high = (table.xs(end, axis=1, level=1) for end in ("mean", "high"))
+    text = mean.map("{:.1f}".format) + (high - mean).map(" ± {:.1f}".format)
+    return text.rename_axis(columns="ForecastErrors leads by (MW), with 95 % intervals")
+
+
+lead = leads("wind", RIVALS + ABLATIONS)
+with_margins(lead)
+
+# %% tags=["remove-cell"]
+ours, without_copula = wind.loc["ForecastErrors"], wind.loc["no copula"]
+assert ours.energy <= 890 and 88 <= ours.coverage <= 92 and ours["ramp coverage"] > 92
+assert (lead.drop("epi-spline marginals").xs("low", axis=1, level=1) > 0).all(axis=None)
+assert lead.loc["epi-spline marginals", "energy"]["mean"] ** 2 < 1
+assert lead["energy", "mean"]["no copula"] < lead["energy", "mean"]["own forecast only"] / 3
+assert without_copula.coverage < 80 and without_copula["ramp coverage"] > 99
+by_month = saved.loc["wind"].loc["ForecastErrors"]
+even = paired((saved.loc["wind"].loc["own forecast only"] - by_month).energy[1::2])
+assert even.low < 0 < even["mean"]
+for method in ("ForecastErrors", "past errors"):
+    live = pd.Series(wind_scores.work({"kind": "wind", "method": method, "month": 6}))
+    assert np.allclose(live[SCORES], saved.loc[("wind", method, 6), SCORES], rtol=0.02)
+for name, value in {
+    "wind_coverage": ours.coverage,
+    "wind_energy": ours.energy,
+    "wind_errors_coverage": wind.coverage["past errors"],
+    "wind_errors_energy": wind.energy["past errors"],
+    "wind_independent_coverage": without_copula.coverage,
+}.items():
+    glue(name, f"{value:.0f}", display=False)
+ends = 100 * by_month.coverage.agg(["min", "max"])
+glue("wind_month_coverage", "{:.0f} to {:.0f}".format(*ends), display=False)
+glue("wind_even_lead", f"{even['mean']:.0f} ± {even.high - even['mean']:.0f}", display=False)
+
+# %% [markdown]
+# `ForecastErrors` beats every rival on all three scores. Its band holds the wind {glue:text}`wind_coverage` % of the time, from {glue:text}`wind_month_coverage` % by month. Its ramps are somewhat too wide.
+#
+# - **The copula matters, though the energy score hardly shows it.** Without it the band covers {glue:text}`wind_independent_coverage` %, and the ramps' band is so wide that nothing falls outside. Never judge paths by one score.
+# - **Epi-splines neither help nor harm.** The dissertation suggests {ref}`its densities <load-density>` as marginals, and `marginals="epispline"` fits them to the same neighbours. With 500 values to a marginal there is little left to smooth.
+#
+# We chose the regression's terms by their scores in the odd months. So the table flatters take 2. In the six even months, which played no part, it leads take 1 by {glue:text}`wind_even_lead` MW of energy score, which is inconclusive.
+#
+# (solar-scores)=
+# ## Solar
+#
+# A solar forecast of 20 MW is a clear dawn or an overcast noon. So at a site that is dark for hours of every day, the generator works with output as a share of the *clear-sky curve*, taken as the highest forecast for that hour in the last 15 days. Night stays at zero.
+
+# %%
+sun_forecasts, sun = wind_scores.record("solar")  # 25 plants and 31 rooftop sites
+sunny = generation.ForecastErrors().fit(sun_forecasts[past], sun[past])
+sunny
+
+# %% tags=["hide-input"] mystnb={"figure": {"caption": "The total of 56 solar sites on three days running, drawn as in the last figure.", "name": "fig-solar-fans"}, "image": {"alt": "Three bell-shaped fans that are zero at night and widest around noon, with the actual output mostly inside them."}}
+days = (
+    pd.date_range(DAY, periods=3).strftime("%Y-%m-%d").intersection(sun.index.strftime("%Y-%m-%d"))
+)
+fig, axes = plt.subplots(1, 3, sharey=True, figsize=(7.5, 3))
+for ax, day in zip(axes, days, strict=False):
+    values = sunny.scenarios(sun_forecasts.loc[day], PATHS).values
+    fan(ax, values, sun_forecasts.loc[day], sun.loc[day], day)
+axes[0].set_ylabel("solar (MW)")
+fig.legend(*axes[0].get_legend_handles_labels(), loc="outside upper center", ncols=2)
+plt.show()
+
+# %% [markdown]
+# The same test, scored in daylight only:
+
+# %% tags=["hide-input"]
+solar = yearly(saved.loc["solar"])
+shown(solar.loc[[*wind_scores.PLAIN, "ForecastErrors"]])
+
+# %% tags=["hide-input"]
+sun_lead = leads("solar", wind_scores.PLAIN)
+with_margins(sun_lead)
+
+# %% tags=["remove-cell"]
+assert (sun_lead.loc[["forecast", "past errors"]].xs("low", axis=1, level=1) > 0).all(axis=None)
+assert (sun_lead.loc["analogues"].xs("low", level=1) < 0).all()
+sun_months = saved.loc["solar"].loc["ForecastErrors"].coverage
+assert set(sun_months.nsmallest(2).index) == {3, 4} and solar.coverage["ForecastErrors"] < 86
+glue("solar_coverage", f"{solar.coverage['ForecastErrors']:.0f}", display=False)
+glue("solar_spring", f"{100 * sun_months[[3, 4]].mean():.0f}", display=False)
+
+# %% [markdown]
+# Here the generator beats the forecast and past errors, but only ties ten analogues. Its band is too narrow: it covers {glue:text}`solar_coverage` % of daylight hours, and {glue:text}`solar_spring` % in March and April. With one year of data, a month left out is a season half seen, so check the coverage on your own records.
+#
+# ## Your own records
+#
+# `generation.read` takes a column for each site, or a row for each site and time, with {ref}`stamps read as those of load are <site-files>`. Here are two files as a spreadsheet might save them, and a horizon of 36 hours from noon.
+
+# %%
+with TemporaryDirectory() as folder:
+    files = Path(folder, "forecasts.csv"), Path(folder, "actuals.csv")
+    for table, file in zip((forecasts, actuals), files, strict=True):
+        table.to_csv(file, sep=";", decimal=",", date_format="%d.%m.%Y %H:%M")
+    issued, metered = map(generation.read, files)
+
+own = generation.ForecastErrors().fit(issued[:"2020-11"], metered[:"2020-11"])
+print(own.scenarios(issued["2020-12-01 12:00":"2020-12-02"], n=1000))
+
+# %% tags=["remove-cell"]
+assert np.allclose(issued, forecasts) and np.allclose(metered, actuals)
+
+# %% [markdown]
+# To plan on such paths, `commitment.rts_day(day, winds=500, source="errors")` draws them for the test system, and `solar=True` adds the sun. This chapter scores the paths themselves; a better score does not by itself show that a plan made on them costs less.
+#
+# ## Exercises
+#
+# ```{exercise}
+# :label: ex-wind-energy
+# An operator cares about the whole day's energy. Find its 90 % band with and without the copula.
+# ```
+#
+# ```{solution-start} ex-wind-energy
+# :class: dropdown
+# ```
+
+# %% tags=["nbval-ignore-output"]
+ends = {k: np.quantile(x.sum(axis=(1, 2)) / 1e3, [0.05, 0.95]) for k, x in panels.items()}
+pd.DataFrame(ends, ["5 % (GWh)", "95 % (GWh)"]).round(1)
+
+# %% tags=["remove-cell"]
+assert np.ptp(ends["take 2"]) > 3 * np.ptp(ends["take 2 without the copula"]) or not AS_WRITTEN
+
+# %% [markdown]
+# Without it the band is several times too narrow, because 96 independent errors nearly cancel.
+#
+# ```{solution-end}
+# ```
+#
+# ```{exercise}
+# :label: ex-wind-few
+# Even a perfect generator covers less than 90 % with ten paths. How much less? Treat further draws as the truth.
+# ```
+#
+# ```{solution-start} ex-wind-few
+# :class: dropdown
+# ```
+
+
+# %% tags=["nbval-ignore-output"]
+def own_coverage(seed):
+    drawn = model.scenarios(forecast, 11, seed).values
+    return generation.score(ScenarioSet(drawn[:10]), drawn[10])["coverage"]
+
+
+covered = np.mean([own_coverage(seed) for seed in range(200)])
+print(f"Ten paths cover {covered:.0%} of hours")
+
+# %% tags=["remove-cell"]
+assert abs(covered - 9 / 11) < 0.04 and abs(wind.coverage["analogues"] / 100 - 9 / 11) < 0.03
+
+# %% [markdown]
+# The band of ten paths runs from the lowest to the highest, and an eleventh is equally likely to take any of eleven ranks, so it covers 9/11, or 82 %. That is about what the ten analogues cover: their fault is their number.
+#
+# ```{solution-end}
+# ```

@@ -15,7 +15,7 @@ from tests.benchmarks.timing import alone, timed
 
 DAYS = [f"2020-{month:02}-{day:02}" for month in range(1, 13) for day in (1, 15)]
 SUMMER = "2020-07-11"
-PATIENCE, LEAST, MOST = 60, 30, 150  # the last two in seconds
+PATIENCE, LEAST, MOST = 55, 30, 120  # the last two in seconds
 
 
 def solve(system, scenarios, **options):

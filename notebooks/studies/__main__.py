@@ -1,28 +1,28 @@
-"""Compute whichever rows this folder lacks: `python -m studies [study ...]`.
+"""Compute whichever rows this folder lacks: `python -m studies [study ...]`, from `notebooks`.
 
-To use a cluster, pass a Dask client as `executor`, with this folder uploaded to its workers.
+A study is a script with `work`, `JOBS` and `SETTINGS`, beside the CSV file that it writes. To use
+a cluster, pass a Dask client as `executor`, with this folder uploaded to its workers.
 """
 
 import sys
+from importlib import import_module
 from pathlib import Path
-
-from studies import beyond, commitment_days
 
 from scenlib import studies
 
+NAMES = [
+    *("commitment_days", "commitment_rolling", "commitment_timing", "commitment_network"),
+    *("beyond_expansion", "beyond_hedging", "wind_scores", "wind_year", "wind_days"),
+]
+
 
 def main(names, executor=None):
-    known = {
-        name: (function, jobs, module.SETTINGS)
-        for module in (commitment_days, beyond)
-        for name, (function, jobs) in module.STUDIES.items()
-    }
-    if unknown := set(names) - set(known):
-        raise SystemExit(f"No study {sorted(unknown)}; choose from {list(known)}.")
-    for name in names or known:
-        function, jobs, settings = known[name]
-        path = Path(__file__).parent / f"{name}.csv"
-        print(f"{name}: {len(studies.run(function, jobs, path, settings, executor))} rows")
+    if unknown := set(names) - set(NAMES):
+        raise SystemExit(f"No study {sorted(unknown)}; choose from {NAMES}.")
+    for name in names or NAMES:
+        study, path = import_module(f"studies.{name}"), Path(__file__).parent / f"{name}.csv"
+        rows = studies.run(study.work, study.JOBS, path, study.SETTINGS, executor)
+        print(f"{name}: {len(rows)} rows")
 
 
 if __name__ == "__main__":

@@ -1,0 +1,87 @@
+"""Separate days: plan on scenarios or by a rule, then dispatch against what really came."""
+
+from dataclasses import replace
+
+import numpy as np
+from studies import commitment_case as uc
+from studies.baselines import PLAIN
+
+from scenlib import ScenarioSet, commitment
+
+SETTINGS = {"gap": 0.005, "nodes": 100, "paths": 500, "network_paths": 20}
+LIMITS = {name: SETTINGS[name] for name in ("gap", "nodes")}
+DAYS = [f"2020-{month:02}-{day:02}" for month in range(1, 13) for day in (5, 15, 25)]
+SOURCES = {"true wind": "actual", "forecast": "forecast", "analogues": "analogues"}
+REDUCTIONS = [*PLAIN, "TC", "decision-driven"]
+# Each variant's options for `rts_day`, its penalty on shortage, and the rule's candidate quantiles.
+VARIANTS = {
+    "wind": ({}, 1e4, []),
+    "solar added": ({"solar": True}, 1e4, [0.002, 0.01, 0.02, 0.05]),
+    "penalty of 1,000": ({}, 1e3, [0.01, 0.02, 0.05, 0.1, 0.2]),
+    "penalty of 100,000": ({}, 1e5, [0.002, 0.01, 0.02]),
+    "network": ({"network": True}, 1e4, [0.002, 0.01, 0.05]),
+}
+
+
+def case(date, source, variant="wind"):
+    """The load is known, and all wind may be spilled."""
+    options, penalty, _ = VARIANTS[variant]
+    count, seed = 10 if source == "analogues" else SETTINGS["paths"], int(date.replace("-", ""))
+    system, scenarios = commitment.rts_day(date, 1, count, source=source, seed=seed, **options)
+    return replace(system, wind_floor=0, shortage_penalty=penalty), scenarios
+
+
+def cautious_path(scenarios, quantile):
+    """In each hour, the draw that has this share of the draws at or below its total."""
+    order = np.argsort(scenarios.values[:, :, 1:].sum(axis=2), axis=0, kind="stable")
+    chosen = order[round(quantile * len(scenarios)) - 1]
+    path = scenarios.values[chosen, np.arange(len(chosen))]
+    return ScenarioSet(path[None], times=scenarios.times, variables=scenarios.variables)
+
+
+def planned_on(system, scenarios, method, quantile):
+    if method == "rule":
+        return cautious_path(scenarios, quantile)
+    if method == "decision-driven":
+        return commitment.decision_driven(system, scenarios, 10, **LIMITS).scenarios
+    if method == "TC":
+        on = commitment.solve(system, scenarios.mean(), **LIMITS).on
+        indices = commitment.sensitivity(system, scenarios, on)
+        return commitment.fsrc(system, scenarios, 10, indices=indices).scenarios
+    if method in PLAIN:
+        return scenarios.subset(*uc.reduce(system, scenarios, method, 10))
+    if system.network is not None:  # 500 paths on the network would take minutes a day
+        kept = uc.reduce(system, scenarios, "FFS + extremes", SETTINGS["network_paths"])
+        return scenarios.subset(*kept)
+    return scenarios
+
+
+def one_day(date, method, quantile, variant="wind", system=None):
+    """The day's row, and the system as it stands at midnight."""
+    fresh, scenarios = case(date, SOURCES.get(method, "errors"), variant)
+    system = system or fresh
+    with uc.expecting_gaps():
+        plan = commitment.solve(system, planned_on(system, scenarios, method, quantile), **LIMITS)
+    real = commitment.evaluate(system, plan.on, case(date, "actual", variant)[1])
+    dollars = {"promised": plan.cost, "bound": plan.bound, "cost": real.total}
+    row = {name: round(x) for name, x in dollars.items()} | {
+        "unserved": round(real.shortage_mwh, 2)
+    }
+    return row, system.after(plan.on, real.output)
+
+
+def work(job):
+    return one_day(job["date"], job["method"], job["quantile"], job["variant"])[0]
+
+
+def plans(variant):
+    rules = [("rule", quantile) for quantile in VARIANTS[variant][2]]
+    return [("paths", 0), *(rules or [(method, 0) for method in REDUCTIONS])]
+
+
+JOBS = [
+    {"variant": variant, "date": date, "method": method, "quantile": quantile}
+    for variant in VARIANTS
+    for date in (DAYS[1::3] if variant == "network" else DAYS)
+    for method, quantile in plans(variant)
+]

@@ -1,9 +1,10 @@
-"""A Gaussian copula over sites and times, for any horizon."""
+"""A Gaussian or Student's t copula over sites and times, for any horizon."""
 
 from __future__ import annotations
 
 import numpy as np
 
+from scenlib.generation import _student as student
 from scenlib.scenarios import Floats
 
 _MOST_WINDOWS = 730
@@ -18,7 +19,7 @@ class Copula:
     in: an autoregression for each site, with correlated shocks.
     """
 
-    def __init__(self, scores: Floats, per_day: int) -> None:
+    def __init__(self, scores: Floats, per_day: int, gaussian: bool) -> None:
         self.per_day, self.known = per_day, np.isfinite(scores)
         filled = np.where(self.known, scores, 0)
         mean = filled.sum(axis=0) / np.maximum(self.known.sum(axis=0), 1)
@@ -29,9 +30,17 @@ class Copula:
         correlation = (_unit(z).T @ _unit(z)).astype(float) * 0.999
         np.fill_diagonal(correlation, 1)
         self.root = np.linalg.cholesky(correlation).T.astype(np.float32)
+        partners = (correlation - 2 * np.eye(len(correlation))).argmax(axis=1)
+        lag = max(per_day // 8, 1)
+        pairs = [(scores[lag:, site], scores[:-lag, site]) for site in range(len(partners))]
+        pairs += [(scores[:, a], scores[:, b]) for a, b in enumerate(partners) if a != b]
+        self.degrees = np.inf if gaussian else student.likeliest_degrees(pairs)
 
     def draw(self, n: int, first: int, steps: int, rng: np.random.Generator) -> np.ndarray:
-        """Standard normal paths, (n, step, site), that begin at step `first` of a day."""
+        """Paths of levels, (n, step, site), uniform on 0 to 1, from step `first` of a day."""
+        return student.levels(self._normal(n, first, steps, rng), self.degrees, rng)
+
+    def _normal(self, n: int, first: int, steps: int, rng: np.random.Generator) -> np.ndarray:
         paths = rng.standard_normal((n * steps, len(self.root)), np.float32) @ self.root
         paths = paths.reshape(n, steps, -1)
         for step in range(1, steps):

@@ -20,7 +20,7 @@ _LEAST_DAYS = 7
 
 
 class ForecastErrors:
-    """A distribution for each site and time given the forecast, tied by a Gaussian copula.
+    """A distribution for each site and time given the forecast, tied together by a copula.
 
     Output is taken as a share of the site's size, which may grow, or for solar of its clear-sky
     curve. Paths stay between zero and the size, and are zero where a solar forecast is.
@@ -35,6 +35,9 @@ class ForecastErrors:
     marginals
         The neighbours' own "empirical" quantiles, or those of an "epispline" density fitted to
         them, which takes seconds for each site.
+    copula
+        Student's "t" lets all sites fail at once as often as the record suggests, by fitting its
+        degrees of freedom. The "gaussian" copula makes that rare.
     """
 
     def __init__(
@@ -43,11 +46,15 @@ class ForecastErrors:
         neighbours: int = 500,
         context: bool = True,
         marginals: Literal["empirical", "epispline"] = "empirical",
+        copula: Literal["t", "gaussian"] = "t",
     ) -> None:
         if not isinstance(neighbours, Integral) or neighbours < 10:
             raise ValueError(f"neighbours must be a whole number, 10 or more, not {neighbours!r}.")
         if marginals not in ("empirical", "epispline"):
             raise ValueError(f"marginals must be 'empirical' or 'epispline', not {marginals!r}.")
+        if copula not in ("t", "gaussian"):
+            raise ValueError(f"copula must be 't' or 'gaussian', not {copula!r}.")
+        self._gaussian: bool = copula == "gaussian"
         self._neighbours: int = neighbours
         self._context: bool = context
         self._smooth: bool = marginals == "epispline"
@@ -57,7 +64,11 @@ class ForecastErrors:
         if not self._marginals:
             return "ForecastErrors(not fitted)"
         solar = self._ceilings.solar.sum()
-        return f"ForecastErrors({len(self._sites)} sites, {solar} solar; {self._days} days)"
+        degrees = self._copula.degrees
+        copula = "Gaussian copula" if degrees == np.inf else f"t copula, {degrees} degrees"
+        return (
+            f"ForecastErrors({len(self._sites)} sites, {solar} solar; {self._days} days; {copula})"
+        )
 
     def fit(self, forecasts: records.Table, actuals: records.Table) -> Self:
         """Learn from past forecasts and what then happened.
@@ -111,7 +122,7 @@ class ForecastErrors:
                 )
                 scores[rows, site] = ndtri(marginal.levels_of(x[rows], y, classes))
             marginals.append(marginal)
-        self._copula, self._marginals = Copula(scores, clock.per_day), marginals
+        self._copula, self._marginals = Copula(scores, clock.per_day, self._gaussian), marginals
         return self
 
     def scenarios(self, forecast: records.Table, n: int, seed: int = 0) -> ScenarioSet:
@@ -120,8 +131,6 @@ class ForecastErrors:
         The horizon may have any length and start, at the step of the past forecasts. The limit is
         250 million values.
         """
-        from scipy.special import ndtr
-
         if not self._marginals:
             raise ValueError("Call fit(forecasts, actuals) first.")
         if isinstance(n, bool) or not isinstance(n, Integral) or n < 1:
@@ -139,8 +148,8 @@ class ForecastErrors:
         said[positions - first] = frame.clip(lower=0)
         table = self._quantiles(said, first + np.arange(steps))[positions - first]
         rng = np.random.default_rng(seed)
-        normal = self._copula.draw(n, first % self._clock.per_day, steps, rng)[:, positions - first]
-        place = ndtr(normal) * (len(LEVELS) - 1)
+        levels = self._copula.draw(n, first % self._clock.per_day, steps, rng)[:, positions - first]
+        place = levels * (len(LEVELS) - 1)
         below = np.minimum(place.astype(np.int64), len(LEVELS) - 2)
         place -= below
         below += len(LEVELS) * np.arange(frame.size).reshape(frame.shape)

@@ -240,3 +240,41 @@ def test_it_beats_resampled_errors_on_real_wind_that_it_has_not_seen():
         ours = generation.score(model.scenarios(day, 200), actuals)
         leads.append(generation.score(plain, actuals.loc[day.index].to_numpy()) - ours)
     assert stats.ttest_1samp(pd.DataFrame(leads)["energy"], 0, alternative="greater").pvalue < 0.01
+
+
+def stormy(degrees, days=600):
+    """Normal errors whose copula is Student's, by scipy, with one stretch for each day."""
+    rng, (forecasts, _) = np.random.default_rng(1), wind(days)
+    stretch = np.sqrt(degrees / rng.chisquare(degrees, days)).repeat(24)[:, None]
+    surprise = stats.norm.ppf(stats.t.cdf(stretch * weather(rng, 24 * days, 3), degrees))
+    return forecasts, 100 * special.expit(special.logit(forecasts / 100) + 0.5 * surprise)
+
+
+def test_sites_fail_together_as_often_as_on_record():
+    forecasts, actuals = stormy(4)
+    shape = 0.6 + 0.4 * np.eye(3)
+    truth = stats.multivariate_t(shape=shape, df=4, seed=0).rvs(400_000)
+    truth = (truth < stats.t.ppf(0.01, 4)).all(axis=1).mean()
+
+    def together(model):
+        paths = model.fit(forecasts, actuals).scenarios(forecasts.loc["2021-06-01"], 20_000).values
+        return (paths < np.quantile(paths, 0.01, axis=0)).all(axis=2).mean()
+
+    assert together(ForecastErrors()) == pytest.approx(truth, rel=0.25)
+    assert together(ForecastErrors(copula="gaussian")) < 0.6 * truth
+
+
+def test_the_copula_leaves_the_marginals_alone():
+    forecasts, actuals = stormy(4)
+    models = [ForecastErrors(copula=name).fit(forecasts, actuals) for name in ("t", "gaussian")]
+    ours, normal = (m.scenarios(forecasts.loc["2021-06-01"], 20_000).values for m in models)
+    assert "4 degrees" in repr(models[0]) and "Gaussian" in repr(models[1])
+    for level in (0.01, 0.1, 0.5, 0.9, 0.99):
+        below = (ours < np.quantile(normal, level, axis=0)).mean()
+        assert below == pytest.approx(level, abs=0.03 * np.sqrt(level * (1 - level)))
+
+
+def test_gaussian_errors_get_no_heavy_tails(fitted):
+    assert "Gaussian" in repr(fitted[0]) or "20 degrees" in repr(fitted[0])
+    with pytest.raises(ValueError, match="copula must be"):
+        ForecastErrors(copula="Clayton")

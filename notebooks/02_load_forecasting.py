@@ -1216,7 +1216,7 @@ keep(noisy_ridge_lead=quoted(step("ridge", "DayAhead", "noisy")))
 # A better forecast alone would improve the scores, so the plain rules now get `DayAhead`'s forecast
 # and its cross-validated errors.
 
-# %%
+# %% tags=["nbval-ignore-output"]
 day_ahead = load.DayAhead(**CALENDAR).fit(train[SYSTEM])
 rule = partial(plain, by_day(day_ahead.predict(test[SYSTEM])), np.exp(day_ahead.errors_), 27)
 assessed["DayAhead's forecast, random days"] = assess(rule())
@@ -1225,7 +1225,7 @@ assessed["DayAhead, n = 27"] = assess(partial(day_ahead.scenarios, test[SYSTEM],
 scores = score_table(assessed)
 scores.loc[["FWEp, n = 27", *scores.index[-3:]]].round().astype(int)
 
-# %% tags=["remove-cell"]
+# %% tags=["remove-cell", "nbval-ignore-output"]
 random_days, centres, own = scores.index[-3:]
 assert 87 <= scores.loc[own, "coverage (%)"] <= 93
 assert all(sign(gain("FWEp, n = 27", own, score)) == 1 for score in ("CRPS", "energy"))

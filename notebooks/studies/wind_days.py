@@ -1,12 +1,14 @@
 """Separate days: plan on scenarios or by a rule, then dispatch against what really came."""
 
 from dataclasses import replace
+from functools import cache
 
 import numpy as np
 from studies import commitment_case as uc
+from studies import wind_scores
 from studies.baselines import PLAIN
 
-from scenlib import ScenarioSet, commitment
+from scenlib import ScenarioSet, commitment, generation
 
 SETTINGS = {"gap": 0.005, "nodes": 100, "paths": 500, "network_paths": 20}
 LIMITS = {name: SETTINGS[name] for name in ("gap", "nodes")}
@@ -16,27 +18,58 @@ REDUCTIONS = [*PLAIN, "TC", "decision-driven"]
 # Each variant's options for `rts_day`, its penalty on shortage, and the rule's candidate quantiles.
 VARIANTS = {
     "wind": ({}, 1e4, []),
-    "solar added": ({"solar": True}, 1e4, [0.002, 0.01, 0.02, 0.05]),
-    "penalty of 1,000": ({}, 1e3, [0.01, 0.02, 0.05, 0.1, 0.2]),
-    "penalty of 100,000": ({}, 1e5, [0.002, 0.01, 0.02]),
-    "network": ({"network": True}, 1e4, [0.002, 0.01, 0.05]),
+    "solar added": ({"solar": True}, 1e4, [0, 0.002, 0.01]),
+    "penalty of 1,000": ({}, 1e3, [0.002, 0.01, 0.05, 0.1]),
+    "penalty of 100,000": ({}, 1e5, [0, 0.002]),
+    "network": ({"network": True}, 1e4, [0, 0.002, 0.01]),
 }
+
+
+def seed_of(date):
+    return int(date.replace("-", ""))
 
 
 def case(date, source, variant="wind"):
     """The load is known, and all wind may be spilled."""
     options, penalty, _ = VARIANTS[variant]
-    count, seed = 10 if source == "analogues" else SETTINGS["paths"], int(date.replace("-", ""))
+    count, seed = 10 if source == "analogues" else SETTINGS["paths"], seed_of(date)
     system, scenarios = commitment.rts_day(date, 1, count, source=source, seed=seed, **options)
     return replace(system, wind_floor=0, shortage_penalty=penalty), scenarios
 
 
+@cache
+def gaussian_model(month):
+    forecasts, actuals = wind_scores.record("wind")
+    past = wind_scores.without(month, forecasts.index)
+    return generation.ForecastErrors(copula="gaussian").fit(forecasts[past], actuals[past])
+
+
+def with_gaussian_wind(date, scenarios):
+    forecast, values = wind_scores.record("wind")[0].loc[date], scenarios.values.copy()
+    paths = gaussian_model(int(date[5:7])).scenarios(forecast, len(scenarios), seed_of(date))
+    values[:, :, 1] = paths.values.sum(axis=2)
+    return ScenarioSet(values, times=scenarios.times, variables=scenarios.variables)
+
+
 def cautious_path(scenarios, quantile):
-    """In each hour, the draw that has this share of the draws at or below its total."""
+    """In each hour, the draw with this share of the draws at or below its total; at 0, no wind."""
     order = np.argsort(scenarios.values[:, :, 1:].sum(axis=2), axis=0, kind="stable")
-    chosen = order[round(quantile * len(scenarios)) - 1]
+    chosen = order[max(round(quantile * len(scenarios)) - 1, 0)]
     path = scenarios.values[chosen, np.arange(len(chosen))]
+    path[:, ["wind" in name.lower() for name in scenarios.variables]] *= quantile > 0
     return ScenarioSet(path[None], times=scenarios.times, variables=scenarios.variables)
+
+
+def with_calm(date, scenarios):
+    """Add a day with no wind. After n days, the next is the worst yet once in n + 1."""
+    hours = wind_scores.record("wind")[0].index
+    chance = 1 / (wind_scores.without(int(date[5:7]), hours).sum() / 24 + 1)
+    return ScenarioSet(
+        np.concatenate([scenarios.values, cautious_path(scenarios, 0).values]),
+        np.append((1 - chance) * scenarios.probabilities, chance),
+        times=scenarios.times,
+        variables=scenarios.variables,
+    )
 
 
 def planned_on(system, scenarios, method, quantile):
@@ -60,14 +93,17 @@ def one_day(date, method, quantile, variant="wind", system=None):
     """The day's row, and the system as it stands at midnight."""
     fresh, scenarios = case(date, SOURCES.get(method, "errors"), variant)
     system = system or fresh
+    if method == "Gaussian paths":
+        scenarios = with_gaussian_wind(date, scenarios)
     with uc.expecting_gaps():
-        plan = commitment.solve(system, planned_on(system, scenarios, method, quantile), **LIMITS)
+        scenarios = planned_on(system, scenarios, method, quantile)
+        if method == "paths + calm":
+            scenarios = with_calm(date, scenarios)
+        plan = commitment.solve(system, scenarios, **LIMITS)
     real = commitment.evaluate(system, plan.on, case(date, "actual", variant)[1])
     dollars = {"promised": plan.cost, "bound": plan.bound, "cost": real.total}
-    row = {name: round(x) for name, x in dollars.items()} | {
-        "unserved": round(real.shortage_mwh, 2)
-    }
-    return row, system.after(plan.on, real.output)
+    row = {name: round(x) for name, x in dollars.items()}
+    return row | {"unserved": round(real.shortage_mwh, 2)}, system.after(plan.on, real.output)
 
 
 def work(job):
@@ -75,8 +111,9 @@ def work(job):
 
 
 def plans(variant):
-    rules = [("rule", quantile) for quantile in VARIANTS[variant][2]]
-    return [("paths", 0), *(rules or [(method, 0) for method in REDUCTIONS])]
+    if variant == "wind":
+        return [(method, 0) for method in ("paths", *REDUCTIONS)]
+    return [("paths", 0), ("paths + calm", 0), *(("rule", q) for q in VARIANTS[variant][2])]
 
 
 JOBS = [

@@ -5,9 +5,12 @@ from studies import wind_days
 
 SETTINGS = wind_days.SETTINGS
 YEAR = list(pd.date_range("2020-01-01", "2020-12-31").strftime("%Y-%m-%d"))
-QUANTILES = [0.002, 0.01, 0.02, 0.05]
+QUANTILES = [0, 0.002, 0.01, 0.02]
 JOBS = [
-    *({"method": method, "quantile": 0} for method in ("paths", *wind_days.SOURCES)),
+    *(
+        {"method": method, "quantile": 0}
+        for method in ("paths", "paths + calm", "Gaussian paths", *wind_days.SOURCES)
+    ),
     *({"method": "rule", "quantile": quantile} for quantile in QUANTILES),
 ]
 

@@ -9,17 +9,19 @@ os.environ.setdefault("TQDM_DISABLE", "1")  # nbval would compare the bars
 
 
 @cache
-def why_no_isone():
+def why_no(data):
     from scenlib import datasets
 
-    return datasets.why_no_isone()
+    return getattr(datasets, f"why_no_{data}")()
 
 
 def pytest_collection_modifyitems(items):
     for item in items:
-        needs_data = item.get_closest_marker("isone") or item.path.name.startswith("02_load")
-        if needs_data and why_no_isone():
-            item.add_marker(pytest.mark.skip(reason=why_no_isone()))
+        needs = {marker.name for marker in item.iter_markers()} & {"isone", "smps"}
+        if item.path.name.startswith("02_load"):
+            needs.add("isone")
+        for reason in filter(None, map(why_no, needs)):
+            item.add_marker(pytest.mark.skip(reason=reason))
 
 
 def pytest_sessionfinish(session):

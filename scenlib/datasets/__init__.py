@@ -5,6 +5,8 @@ from scenlib.datasets._isone import why_no_isone as why_no_isone  # for the buil
 from scenlib.datasets._load_errors import load_error_paths
 from scenlib.datasets._printed import eia_history, printed
 from scenlib.datasets._rts import rts_gmlc
+from scenlib.datasets._smps import smps
+from scenlib.datasets._smps import why_no_smps as why_no_smps
 from scenlib.datasets._victoria import victoria
 
-__all__ = ["eia_history", "isone", "load_error_paths", "printed", "rts_gmlc", "victoria"]
+__all__ = ["eia_history", "isone", "load_error_paths", "printed", "rts_gmlc", "smps", "victoria"]

@@ -5,7 +5,7 @@ from types import SimpleNamespace
 
 import pytest
 
-from scenlib.datasets import _isone
+from scenlib.datasets import _fetch, _isone, _smps
 
 REPORT = b"Date,Hour,DEMAND,DryBulb\n" + b"".join(b"2009-01-01,%d,9,5\n" % h for h in range(1, 25))
 
@@ -31,9 +31,10 @@ def site(tmp_path, monkeypatch):
     monkeypatch.setattr("time.sleep", lambda _: None)
     monkeypatch.delenv("SCENLIB_DATA", raising=False)
     monkeypatch.setenv("no_proxy", "127.0.0.1")
-    monkeypatch.setattr(_isone, "ADDRESS", f"http://127.0.0.1:{server.server_port}/")
-    monkeypatch.setattr(_isone, "_cache", lambda: tmp_path)
-    monkeypatch.setattr(_isone, "_checksum", lambda _: hashlib.sha256(REPORT).hexdigest())
+    for module in (_isone, _smps):
+        monkeypatch.setattr(module, "ADDRESS", f"http://127.0.0.1:{server.server_port}/")
+    monkeypatch.setattr(_fetch, "_cache", lambda _: tmp_path)
+    monkeypatch.setattr(_fetch, "checksum", lambda *_: hashlib.sha256(REPORT).hexdigest())
     yield state
     server.shutdown()
     server.server_close()
@@ -84,4 +85,20 @@ def test_a_wrong_folder_is_named_and_nothing_is_fetched(site, tmp_path, monkeypa
 @pytest.mark.isone
 def test_the_checksums_are_those_of_the_data():
     for path in (path for zone in _isone.ZONES for path in _isone._files(zone)):
-        assert hashlib.sha256(path.read_bytes()).hexdigest() == _isone._checksum(path.name)
+        assert hashlib.sha256(path.read_bytes()).hexdigest() == _fetch.checksum("isone", path.name)
+
+
+@pytest.mark.smps
+def test_the_smps_checksums_are_those_of_the_data():
+    for path in (path for name in _smps.PROBLEMS for path in _smps.smps(name)):
+        assert hashlib.sha256(path.read_bytes()).hexdigest() == _fetch.checksum("smps", path.name)
+
+
+def test_smps_files_are_fetched_side_by_side(site, tmp_path):
+    names = ["stormg2.cor", "stormg2.tim", "stormg2-27.sto"]
+    assert _smps.smps("stormg2-27") == tuple(tmp_path / name for name in names)
+    assert site.requests == [f"/posts/storm/{name}" for name in names]
+    site.status = 404
+    assert "SCENLIB_DATA" in _smps.why_no_smps()
+    with pytest.raises(ValueError, match="lands"):
+        _smps.smps("land")

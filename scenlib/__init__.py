@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 from scenlib.scenarios import ScenarioSet
 
 if TYPE_CHECKING:
-    from scenlib import commitment, datasets, expansion, generation, load, reduction
+    from scenlib import commitment, datasets, expansion, generation, load, programs, reduction
     from scenlib.files import FileWarning, read_scenarios
 
 __version__ = "0.2.0"
@@ -18,6 +18,7 @@ __all__ = [
     "expansion",
     "generation",
     "load",
+    "programs",
     "read_scenarios",
     "reduction",
 ]

@@ -89,6 +89,12 @@ def as_finished(
         raise failure
 
 
+def chunks(items: list[Task], most: int) -> list[list[Task]]:
+    """Runs of at most `most` items, and shorter if that would leave workers idle."""
+    step = min(most, len(items) // 16 + 1)
+    return [items[start : start + step] for start in range(0, len(items), step)]
+
+
 def progress(items: Iterable[Task], label: str, total: int | None = None) -> Iterable[Task]:
     """A bar that appears only when the work proves long. TQDM_DISABLE=1 turns it off."""
     if _in_worker or sys.stderr is None:

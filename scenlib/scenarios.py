@@ -205,6 +205,11 @@ def require_set(scenarios: object) -> None:
         )
 
 
+def check_whole(name: str, value: Any, least: int = 1) -> None:
+    if isinstance(value, bool) or not isinstance(value, Integral) or int(value) < least:
+        raise ValueError(f"{name} must be a whole number, {least} or more, not {value!r}.")
+
+
 def checked_count(n: Any, scenarios: ScenarioSet) -> int:
     """How many scenarios to keep."""
     require_set(scenarios)

@@ -33,14 +33,23 @@ class OutOfTime(SolverError):
     """The time limit came before any solution."""
 
 
+class Infeasible(SolverError):
+    """No point meets the constraints."""
+
+
+class Unbounded(SolverError):
+    """The objective improves without limit."""
+
+
 class GapWarning(UserWarning):
     """A solve stopped before it reached the gap asked for."""
 
 
-def warn_of_gap(cost: float, bound: float) -> None:
+def warn_of_gap(cost: float, bound: float, in_dollars: bool = True) -> None:
     gap = cost - bound
+    amount = f"${gap:,.0f}" if in_dollars else f"{gap:,.4g}"
     warnings.warn(
-        f"Stopped at a gap of {100 * gap / (abs(cost) or 1):.3g} % (${gap:,.0f}), short of the "
+        f"Stopped at a gap of {100 * gap / (abs(cost) or 1):.3g} % ({amount}), short of the "
         "gap asked for; a higher time_limit (or nodes) may close it.",
         GapWarning,
         stacklevel=3,
@@ -157,7 +166,7 @@ class Program:
 
         pairs = [np.broadcast_arrays(np.asarray(a, float), x) for a, x in terms]
         shape = np.broadcast_shapes(*(a.shape[:-1] for a, _ in pairs))
-        first, count = self.highs.getNumRow(), int(np.prod(shape))
+        count = int(np.prod(shape))
         values, columns = (
             np.concatenate(
                 [np.broadcast_to(p[k], (*shape, p[k].shape[-1])) for p in pairs], axis=-1
@@ -169,17 +178,22 @@ class Program:
         matrix = csr_array(
             (values[used], (rows[used], columns[used])), shape=(count, self.highs.getNumCol())
         )
+        return self.add_rows(matrix, _flat(lower, shape), _flat(upper, shape)).reshape(shape)
+
+    def add_rows(self, matrix: Any, lower: ArrayLike, upper: ArrayLike) -> Integers:
+        """Add the rows of a CSR matrix, and return their numbers."""
+        first, count = self.highs.getNumRow(), matrix.shape[0]
         status = self.highs.addRows(
             count,
-            _flat(lower, shape),
-            _flat(upper, shape),
+            _flat(lower, count),
+            _flat(upper, count),
             matrix.nnz,
             matrix.indptr[:-1].astype(np.int32),
             matrix.indices.astype(np.int32),
             matrix.data,
         )
         self._check(status, "constraints")
-        return np.arange(first, first + count).reshape(shape)
+        return np.arange(first, first + count)
 
     def set_integer(self, columns: Integers, integer: bool = True) -> None:
         kinds = np.full(columns.size, int(integer), np.uint8)
@@ -228,9 +242,12 @@ class Program:
             if self.highs.getModelStatus() in (*done, *cut_short):
                 break
             reason = self.highs.modelStatusToString(self.highs.getModelStatus()).lower()
+            if "infeasible or unbounded" in reason:  # presolve cannot tell which
+                self.set(presolve="off")
             self.highs.clearSolver()  # a stale basis can stall; a cold start settles it
         else:
-            raise SolverError(f"HiGHS ended without a solution: {reason}.")
+            kind = {"infeasible": Infeasible, "unbounded": Unbounded}.get(reason, SolverError)
+            raise kind(f"HiGHS ended without a solution: {reason}.")
         status, info = self.highs.getModelStatus(), self.highs.getInfo()
         if status in cut_short and not (self._is_mip and info.primal_solution_status == 2):
             raise OutOfTime("HiGHS found no solution within its limits; raise them.")
@@ -254,6 +271,9 @@ class Program:
 
     def reduced_costs(self) -> Floats:
         return np.asarray(self.highs.getSolution().col_dual)
+
+    def row_duals(self) -> Floats:
+        return np.asarray(self.highs.getSolution().row_dual)
 
     @staticmethod
     def _check(status: Any, what: str) -> None:

@@ -168,7 +168,7 @@ def _cell_text(cell: Any) -> str:
 
 
 def _read_text(file: Path, data: bytes, encoding: str | None) -> Table:
-    text, guessed = _decode(file, data, encoding)
+    text, guessed = decode(file, data, encoding)
     stream = io.StringIO(text, newline="")
     sample = list(islice((line for line in stream if line.strip()), 1000))
     sample = ([line for line in sample if not COMMENT.match(line)] or sample)[:200]
@@ -186,7 +186,7 @@ def _read_text(file: Path, data: bytes, encoding: str | None) -> Table:
     return Table(file.name, rows, lines, separator, guessed)
 
 
-def _decode(file: Path, data: bytes, encoding: str | None) -> tuple[str, str | None]:
+def decode(file: Path, data: bytes, encoding: str | None) -> tuple[str, str | None]:
     """The text, and the encoding if it had to be guessed."""
     marked = "utf-8"
     if data.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from numbers import Integral
 from typing import Literal, Self
 
 import numpy as np
@@ -13,7 +12,7 @@ from scenlib.generation import _records as records
 from scenlib.generation._ceilings import Ceilings, cleaned
 from scenlib.generation._copula import Copula
 from scenlib.generation._marginals import LEVELS, Marginal, kinship, predictors, share, sun_class
-from scenlib.scenarios import Floats, Integers, ScenarioSet
+from scenlib.scenarios import Floats, Integers, ScenarioSet, check_whole
 
 MOST_DRAWN = 250_000_000
 _LEAST_DAYS = 7
@@ -48,8 +47,7 @@ class ForecastErrors:
         marginals: Literal["empirical", "epispline"] = "empirical",
         copula: Literal["t", "gaussian"] = "t",
     ) -> None:
-        if not isinstance(neighbours, Integral) or neighbours < 10:
-            raise ValueError(f"neighbours must be a whole number, 10 or more, not {neighbours!r}.")
+        check_whole("neighbours", neighbours, least=10)
         if marginals not in ("empirical", "epispline"):
             raise ValueError(f"marginals must be 'empirical' or 'epispline', not {marginals!r}.")
         if copula not in ("t", "gaussian"):
@@ -133,8 +131,7 @@ class ForecastErrors:
         """
         if not self._marginals:
             raise ValueError("Call fit(forecasts, actuals) first.")
-        if isinstance(n, bool) or not isinstance(n, Integral) or n < 1:
-            raise ValueError(f"n must be a whole number, 1 or more, not {n!r}.")
+        check_whole("n", n)
         frame = records.of_sites(records.checked(forecast, "forecast"), self._sites, "forecast")
         frame = frame.sort_index()
         positions = self._positions(frame)

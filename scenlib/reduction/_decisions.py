@@ -8,7 +8,7 @@ solves on them, and adds the answer to the pool. A set that misled is so correct
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable
-from typing import TypeVar
+from typing import Any, TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -47,7 +47,8 @@ def decision_driven(
     solve
         `solve(ScenarioSet)` returns the decision with the least expected cost on a small set.
     costs
-        `costs(decision, ScenarioSet)` returns the decision's total cost in each scenario.
+        `costs(decision, ScenarioSet)` returns the decision's total cost in each scenario. A
+        `programs.Program` supplies both functions, and may maximise.
     rounds
         The most sets to try after the starts. Each takes one call of both functions.
     starts
@@ -74,7 +75,7 @@ def decision_driven(
                 f"it gave shape {totals.shape}, with {(~np.isfinite(totals)).sum()} not finite. "
                 "Price infeasibility with a penalty."
             )
-        return totals
+        return _as_costs(totals, decision, weights @ totals[np.asarray(indices)])
 
     tried = [(start.indices, start.scenarios.probabilities) for start in first]
     chance = scenarios.probabilities
@@ -88,6 +89,13 @@ def decision_driven(
         pool.append(true_costs(*candidate))
     indices, weights = tried[int(np.argmin(np.array(pool) @ chance))]
     return build_reduction(scenarios, make_metric(scenarios), indices, weights=weights)
+
+
+def _as_costs(totals: Floats, decision: Any, expected: float) -> Floats:
+    """Negate the profits of a `programs.Plan` that maximises, unless the caller has already."""
+    if getattr(decision, "maximised", False) and expected * decision.cost >= -1e-12:
+        return -totals
+    return totals
 
 
 def _plain_starts(scenarios: ScenarioSet, n: int, rng: np.random.Generator) -> list[Reduction]:

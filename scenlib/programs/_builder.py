@@ -1,0 +1,116 @@
+"""Each scenario's model from the reader's function, built once."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Hashable, Sequence
+from dataclasses import fields, replace
+from functools import partial
+from typing import Any, Protocol
+
+import numpy as np
+
+from scenlib import parallel
+from scenlib._labels import listed
+from scenlib.programs._from_pyomo import from_pyomo
+from scenlib.programs._linear import Linear
+from scenlib.scenarios import ScenarioSet
+
+MOST_REMEMBERED = 20_000_000  # rows, columns and entries
+ALL = slice(None)
+
+
+class Source(Protocol):
+    """Where a program's models come from."""
+
+    names: list[str]
+    maximise: bool
+
+    def refresh(self, scenarios: ScenarioSet) -> None:
+        """Check the scenarios, and bring `names` and `maximise` up to date."""
+
+    def models(
+        self, scenarios: ScenarioSet, part: slice = ALL, executor: Any = None
+    ) -> list[Linear]:
+        """The models of the scenarios in `part`."""
+
+
+class Builder:
+    def __init__(self, build: Callable[[ScenarioSet], Any], first_stage: Sequence[str]) -> None:
+        if not callable(build) or hasattr(build, "component_objects"):
+            raise TypeError("build must be a function from one scenario to its Pyomo model.")
+        if not first_stage or not all(isinstance(name, str) for name in first_stage):
+            raise ValueError("Name the first-stage variables, as in Program(build, 'x', 'y').")
+        self.build, self.first_stage = build, first_stage
+        self.names: list[str] = []
+        self.maximise = False
+        self.known: dict[Hashable, Linear] = {}
+        self.witness: tuple[ScenarioSet, Linear] | None = None
+
+    def __str__(self) -> str:
+        return f"first stage: {listed(self.first_stage)}"
+
+    def __getstate__(self) -> dict[str, Any]:
+        return self.__dict__ | {"known": {}, "witness": None}
+
+    def refresh(self, scenarios: ScenarioSet) -> None:
+        """Forget all models if a remembered one has changed, as when a global price is edited."""
+        one = _single(scenarios, 0)
+        if self.witness and _labels(self.witness[0]) == _labels(one):
+            model, *said = self._build(self.witness[0])
+            if said == [self.names, self.maximise] and _equal(model, self.witness[1]):
+                return
+        model, self.names, self.maximise = self._build(one)
+        self.known, self.witness = {_key(one, 0): model}, (one, model)
+
+    def _build(self, one: ScenarioSet) -> tuple[Linear, list[str], bool]:
+        return from_pyomo(self.build(one), self.first_stage)
+
+    def models(
+        self, scenarios: ScenarioSet, part: slice = ALL, executor: Any = None
+    ) -> list[Linear]:
+        assert self.witness
+        if len(self.known) * self.witness[1].size > MOST_REMEMBERED:
+            self.known = {}
+        keys = {k: _key(scenarios, k) for k in range(len(scenarios))[part]}
+        new = {key: k for k, key in keys.items() if key not in self.known}
+        sets = [_single(scenarios, k) for k in new.values()]
+        if executor is None:
+            built = [self._build(one) for one in parallel.progress(sets, "building")]
+        else:
+            work = partial(_build_all, self)
+            parts = parallel.run(work, parallel.chunks(sets, 250), executor, "building")
+            built = [model for models in parts for model in models]
+        for (key, k), (model, *said) in zip(new.items(), built, strict=True):
+            if said != [self.names, self.maximise]:
+                raise ValueError(
+                    f"Scenario {k}'s model has other first-stage variables, or another sense, than "
+                    "the first's. They must be the same in every scenario."
+                )
+            self.known[key] = replace(model, **_shared(model, self.witness[1]))
+        return [self.known[key] for key in keys.values()]
+
+
+def _build_all(builder: Builder, sets: Sequence[ScenarioSet]) -> list[Any]:
+    return [builder._build(one) for one in sets]
+
+
+def _single(scenarios: ScenarioSet, position: int) -> ScenarioSet:
+    return scenarios.subset([position], [1.0])
+
+
+def _labels(scenarios: ScenarioSet) -> Hashable:
+    return scenarios.values.shape[1:], scenarios.times, scenarios.variables
+
+
+def _key(scenarios: ScenarioSet, position: int) -> Hashable:
+    return scenarios.names and scenarios.names[position], scenarios.values[position].tobytes()
+
+
+def _shared(model: Linear, other: Linear) -> dict[str, Any]:
+    """The other's fields that equal this one's, which need be stored only once."""
+    theirs = {field.name: getattr(other, field.name) for field in fields(other)}
+    return {name: x for name, x in theirs.items() if np.array_equal(x, getattr(model, name))}
+
+
+def _equal(model: Linear, other: Linear) -> bool:
+    return len(_shared(model, other)) == len(fields(other))

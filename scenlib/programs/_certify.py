@@ -1,0 +1,105 @@
+"""How good a plan is, by the multiple replications of Mak, Morton and Wood (1999)."""
+
+from __future__ import annotations
+
+import warnings
+from dataclasses import dataclass, field
+from functools import partial
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from scenlib._labels import warn
+from scenlib.programs._models import Model, Sample, as_model, draw, each, fresh_seeds, sign_of
+from scenlib.scenarios import ScenarioSet, check_whole
+from scenlib.solver import GapWarning
+
+
+@dataclass(frozen=True, eq=False)
+class Certificate:
+    """A plan's true cost, and how far that can be from the optimum, in the objective's unit."""
+
+    #: An unbiased estimate of the plan's expected objective.
+    cost: float
+    #: A confidence interval for it.
+    interval: tuple[float, float]
+    #: An upper confidence limit on the plan's regret.
+    gap: float
+    confidence: float
+    #: For each batch: the plan's `cost`, the solver's `bound`, and the `gap` between them.
+    batches: pd.DataFrame = field(repr=False)
+
+    def __repr__(self) -> str:
+        margin = self.interval[1] - self.cost
+        share = f" ({100 * self.gap / abs(self.cost):.2g} %)" if self.cost else ""
+        digits = max(0, 1 - int(np.floor(np.log10(margin)))) if 1e-9 < margin < np.inf else 2
+        gap = f"{self.gap:,.0f}" if self.gap >= 100 else f"{self.gap:.2g}"
+        return (
+            f"Objective {self.cost:,.{digits}f} ± {margin:,.{digits}f}, and regret at most "
+            f"{gap}{share}, each with {100 * self.confidence:g} % confidence"
+        )
+
+
+def certify(
+    program: Any,
+    plan: Any,
+    sample: Sample,
+    confidence: float = 0.95,
+    *,
+    n: int = 100,
+    batches: int = 30,
+    seed: int = 0,
+    executor: Any = None,
+    **options: Any,
+) -> Certificate:
+    """Bound a plan's true cost, and its distance from the optimum, from fresh samples.
+
+    Each batch is solved, and the plan's cost on it is set against the solver's bound. On average
+    that overstates the regret, and less so for a larger `n`. An outcome too rare to be drawn cannot
+    be seen, so `n` × `batches` should be many times the odds against any that matters.
+
+    Parameters
+    ----------
+    program
+        A `Program`, an `expansion.Case`, a `commitment.System`, or any object with `solve` and
+        `costs`. `plan` is what its `solve` returned.
+    sample
+        `sample(n, seed)` returns `n` draws as a `ScenarioSet`. Or a set to draw from by its
+        probabilities, and then the certificate holds for that set.
+    n, batches
+        The draws in a batch, and the number of batches.
+    executor
+        An `Executor` or a Dask `Client` for the batches; by default they run in this process.
+    options
+        For `solve`, such as `gap` or `nodes`. A solve that stops early only widens the limit.
+    """
+    from scipy.stats import t
+
+    if not 0.5 <= confidence < 1:
+        raise ValueError(f"confidence is from 0.5 up to 1 (0.95 means 95 %), not {confidence!r}.")
+    check_whole("n", n)
+    check_whole("batches", batches, least=2)
+    work = partial(_batch, as_model(program), plan, options)
+    sets = [draw(sample, n, own) for own in fresh_seeds(seed, batches)]
+    if callable(sample) and len(sets[0]) > 1 and len({x.values.tobytes() for x in sets}) == 1:
+        raise ValueError("sample(n, seed) gave the same scenarios for every seed; use the seed.")
+    table = pd.DataFrame(each(work, sets, executor, "batches")).rename_axis("batch")
+    if not np.isfinite(table["cost"]).all():
+        raise ValueError("The plan's cost is infinite in some scenarios; use finite penalties.")
+    cost, error = table["cost"].mean(), table["cost"].sem()
+    margin, gaps = t.ppf((1 + confidence) / 2, batches - 1) * error, table["gap"]
+    limit = (
+        gaps.mean() + t.ppf(confidence, batches - 1) * gaps.sem() if gaps.max() < np.inf else np.inf
+    )
+    if batches >= 10 and gaps.max() > gaps.sum() / 2 and gaps.max() > 1e-3 * abs(cost):
+        warn("One batch holds most of the regret, so rare outcomes decide it. Raise n.")
+    interval = float(cost - margin), float(cost + margin)
+    return Certificate(float(cost), interval, float(limit), confidence, table)
+
+
+def _batch(model: Model, plan: Any, options: dict, scenarios: ScenarioSet) -> dict[str, float]:
+    cost = scenarios.probabilities @ np.asarray(model.costs(plan, scenarios), float)
+    with warnings.catch_warnings(action="ignore", category=GapWarning):
+        best = model.solve(scenarios, **options)
+    return {"cost": cost, "bound": best.bound, "gap": max(sign_of(best) * (cost - best.bound), 0.0)}

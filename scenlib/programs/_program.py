@@ -1,0 +1,228 @@
+"""A two-stage stochastic program, from the model of one scenario."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Hashable, Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import partial
+from time import monotonic
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+
+from scenlib import parallel
+from scenlib._labels import aligned, listed
+from scenlib.programs._builder import Builder, Source
+from scenlib.programs._linear import Linear, stack
+from scenlib.programs._solver import Backend, scenario_costs, solve_by_cuts
+from scenlib.scenarios import Floats, ScenarioSet, require_set
+from scenlib.solver import (
+    Infeasible,
+    Outcome,
+    OutOfTime,
+    SolverError,
+    Unbounded,
+    check_gap,
+    check_limit,
+    check_method,
+    warn_of_gap,
+)
+
+MOST_SCENARIOS, MOST_SIZE = 100_000, 50_000_000  # a size counts rows, columns and entries
+CUTS_FROM = 100_000  # a smaller extensive form is the quicker
+_CHUNK = 250  # scenarios in one task
+
+
+@dataclass(frozen=True, eq=False)
+class Plan:
+    """A first-stage decision. Its figures have the sign of the model's own objective."""
+
+    #: The first-stage variables' values, by name and in the model's order.
+    decision: pd.Series
+    #: The expected objective on the scenarios that were solved.
+    cost: float
+    #: No decision does better than this on them.
+    bound: float
+    #: Whether a higher objective is better.
+    maximised: bool = field(default=False, repr=False)
+
+
+class InfeasibleDecision(ValueError):
+    """A decision leaves some scenario without a feasible second stage."""
+
+
+class Program:
+    """Your linear or mixed-integer Pyomo model of one scenario, as a two-stage program.
+
+    Parameters
+    ----------
+    build
+        `build(scenario)` returns a `ConcreteModel` for a `ScenarioSet` of one. Its objective is the
+        total of both stages, to minimise or maximise. It should depend on that scenario alone,
+        since each is built once and remembered.
+    first_stage
+        The names of the variables that are chosen before the outcome is known.
+    solver
+        "highs", or any name that Pyomo's `SolverFactory` knows. Another solver gets the extensive
+        form, and takes its gap and limits from `options`.
+    options
+        The solver's own options, by its own names.
+    """
+
+    def __init__(
+        self,
+        build: Callable[[ScenarioSet], Any],
+        *first_stage: str,
+        solver: str = "highs",
+        options: Mapping[str, Any] | None = None,
+    ) -> None:
+        self._start(Builder(build, first_stage), solver, options)
+
+    def _start(self, source: Source, solver: str, options: Mapping[str, Any] | None) -> None:
+        name = "highs" if solver.lower() == "highs" else solver
+        self._source, self._backend = source, Backend(name, dict(options or {}))
+        if name != "highs":
+            self._backend.plugin()
+
+    def __repr__(self) -> str:
+        return f"Program({self._source})"
+
+    def solve(
+        self,
+        scenarios: ScenarioSet,
+        gap: float | None = None,
+        method: str | None = None,
+        time_limit: float | None = None,
+        *,
+        nodes: int | None = None,
+    ) -> Plan:
+        """The decision with the best expected objective, to within a relative `gap`.
+
+        Scenarios of zero probability are left out. It refuses more than 100,000 scenarios, or 50
+        million rows, columns and coefficients in all.
+
+        Parameters
+        ----------
+        gap
+            By default 1e-7, or 1e-4 if the model has integers.
+        method
+            "extensive" hands the solver every scenario at once. "cuts" decomposes, and needs a
+            continuous second stage. By default, a large problem is decomposed if it can be.
+        time_limit, nodes
+            Stop after so many seconds of search, or branch-and-bound nodes. The best plan so far
+            is returned, with a `scenlib.solver.GapWarning`.
+        """
+        require_set(scenarios)
+        check_gap(gap or 0)
+        check_method("cuts" if method is None else method)
+        check_limit("time_limit", time_limit)
+        check_limit("nodes", nodes)
+        if self._backend.name != "highs" and (method == "cuts" or time_limit or nodes):
+            raise ValueError(f"Cuts and limits need HiGHS; give {self._backend.name} options=.")
+        if not scenarios.probabilities.all():
+            scenarios = scenarios.subset(np.flatnonzero(scenarios.probabilities))
+        self._source.refresh(scenarios)
+        size = len(scenarios) * self._source.models(scenarios.subset([0]))[0].size
+        if len(scenarios) > MOST_SCENARIOS or size > MOST_SIZE:
+            raise ValueError(
+                f"{len(scenarios):,} scenarios make {size:,} rows, columns and coefficients; the "
+                f"limits are {MOST_SCENARIOS:,} and {MOST_SIZE:,}. Sample or reduce them first."
+            )
+        models, chance = self._source.models(scenarios), scenarios.probabilities
+        if gap is None:
+            gap = 1e-4 if any(model.integer.any() for model in models) else 1e-7
+        try:
+            x, outcome = self._search(models, chance, method, gap, time_limit or np.inf, nodes)
+        except Infeasible:
+            raise Infeasible(self._why_infeasible(models, scenarios)) from None
+        cost, sign = outcome.objective, -1 if self._source.maximise else 1
+        if not outcome.finished:
+            warn_of_gap(cost, outcome.bound, in_dollars=False)
+        decision = pd.Series(x + 0.0, self._source.names, name="decision")
+        return Plan(decision, sign * float(cost), sign * float(min(outcome.bound, cost)), sign < 0)
+
+    def _search(
+        self,
+        models: Sequence[Linear],
+        chance: Floats,
+        method: str | None,
+        gap: float,
+        time_limit: float,
+        nodes: int | None,
+    ) -> tuple[Floats, Outcome]:
+        backend, deadline = self._backend, monotonic() + time_limit
+        integer_recourse = any(model.integer[model.width :].any() for model in models)
+        if method == "cuts" and integer_recourse:
+            raise ValueError("Cuts need a continuous second stage; use method='extensive'.")
+        large = len(models) > 20 and len(models) * models[0].size >= CUTS_FROM
+        if method == "cuts" or (
+            method is None and large and backend.name == "highs" and not integer_recourse
+        ):
+            try:
+                return solve_by_cuts(models, chance, backend, gap, time_limit, nodes)
+            except SolverError as error:  # the extensive form is slower, but sturdier
+                if method or isinstance(error, Infeasible | OutOfTime):
+                    raise
+        whole = stack(models, chance).without_repeats()
+        values, outcome = backend.solve(whole, gap, max(deadline - monotonic(), 1e-3), nodes)
+        x = np.where(whole.integer, values.round(), values)[: whole.width]
+        if whole.integer.any():  # within its gap, the solver may have left a second stage slack
+            cost = min(float(chance @ scenario_costs(backend, x, models)), outcome.objective)
+            outcome = Outcome(cost, outcome.bound, outcome.finished)
+        return x, outcome
+
+    def _why_infeasible(self, models: Sequence[Linear], scenarios: ScenarioSet) -> str:
+        remedy = "Add a slack variable, with a penalty, to the constraints that can fail."
+        for k, model in enumerate(parallel.progress(models, "looking for the cause")):
+            try:
+                self._backend.solve(model, gap=0.99)
+            except Infeasible:
+                return f"No decision is feasible in scenario {_name(scenarios, k)}. {remedy}"
+            except Unbounded:
+                continue
+        return f"Each scenario is feasible alone, but no one decision suits them all. {remedy}"
+
+    def costs(
+        self, plan: Plan | ArrayLike, scenarios: ScenarioSet, *, executor: Any = None
+    ) -> Floats:
+        """A plan's objective in each scenario, with the second stage chosen as well as can be.
+
+        `plan` may also be a decision alone. A scenario in which it is infeasible is a `ValueError`.
+        The work is done in this process, unless `executor` is an `Executor` or a Dask `Client`.
+        """
+        require_set(scenarios)
+        self._source.refresh(scenarios)
+        x, parts = self._checked(plan), []
+        work = partial(scenario_costs, self._backend, x)
+        step = _CHUNK if executor is None else 64 * _CHUNK  # to bound the memory
+        for start in parallel.progress(range(0, len(scenarios), step), "costing"):
+            models = self._source.models(scenarios, slice(start, start + step), executor)
+            if executor is None:
+                parts.append(work(models))
+            else:
+                parts += parallel.run(work, parallel.chunks(models, _CHUNK), executor, "costing")
+        totals = np.concatenate(parts)
+        if len(failed := np.flatnonzero(np.isinf(totals))):
+            raise InfeasibleDecision(
+                f"The decision is infeasible in {len(failed):,} of {len(totals):,} scenarios: "
+                f"{listed(_name(scenarios, k) for k in failed)}. Add a slack variable, with a "
+                "penalty, to the constraints that fail, or plan with these scenarios too."
+            )
+        return -totals if self._source.maximise else totals
+
+    def _checked(self, plan: Any) -> Floats:
+        names = self._source.names
+        decision = aligned(plan.decision if isinstance(plan, Plan) else plan, names, "The decision")
+        try:
+            x = np.atleast_1d(np.asarray(decision, float))
+        except (TypeError, ValueError):
+            raise TypeError(f"plan must come from solve, not be a {type(plan).__name__}.") from None
+        if x.shape != (len(names),) or not np.isfinite(x).all():
+            raise ValueError(f"The decision needs a finite value for each of {listed(names)}.")
+        return x
+
+
+def _name(scenarios: ScenarioSet, position: Any) -> Hashable:
+    return repr(scenarios.names[position]) if scenarios.names else int(position)

@@ -1,0 +1,181 @@
+"""A program from SMPS files, with the distribution that they give."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import replace
+from math import log10, prod
+from os import PathLike
+from typing import Any
+
+import numpy as np
+
+from scenlib._labels import listed, order_of
+from scenlib.files import Core, Entry, Factor, Periods, read_smps_files
+from scenlib.programs._builder import ALL
+from scenlib.programs._linear import Linear
+from scenlib.programs._program import Program
+from scenlib.scenarios import Floats, ScenarioSet, check_whole
+
+MOST_VALUES = 50_000_000
+
+
+def read_smps(
+    core: str | PathLike[str],
+    time: str | PathLike[str] | None = None,
+    stoch: str | PathLike[str] | None = None,
+    *,
+    solver: str = "highs",
+    options: Mapping[str, Any] | None = None,
+) -> SmpsProgram:
+    """Read a two-stage program from its three SMPS files.
+
+    `time` and `stoch` default to the core's siblings. `solver` and `options` are `Program`'s.
+    """
+    return SmpsProgram(*read_smps_files(core, time, stoch), solver, options)
+
+
+class SmpsProgram(Program):
+    """What `read_smps` returns. Its scenarios have one time, and a variable for each random entry,
+    named by its column and row, as in "RHS DEMAND1"."""
+
+    def __init__(
+        self,
+        core: Core,
+        periods: Periods,
+        factors: list[Factor],
+        solver: str,
+        options: Mapping[str, Any] | None,
+    ) -> None:
+        self._factors, self._times = factors, periods.names[1:]
+        self._arrays = _Arrays(core, periods, [x for factor in factors for x in factor.entries])
+        self._start(self._arrays, solver, options)
+
+    def __repr__(self) -> str:
+        return f"Program({self._arrays}, {_in_words(self._count())} scenarios)"
+
+    def sample(self, n: int, seed: int = 0, *, latin: bool = False) -> ScenarioSet:
+        """`n` independent draws; or a Latin hypercube, which spreads each factor's draws evenly."""
+        check_whole("n", n)
+        self._check_size(n, "Draw fewer.")
+        rng, shape = np.random.default_rng(seed), (len(self._factors), n)
+        levels = rng.random(shape)
+        if latin:
+            levels = (levels + rng.permuted(np.broadcast_to(np.arange(n), shape), axis=1)) / n
+        return self._set(list(map(_quantiles, self._factors, levels)))
+
+    def scenarios(self) -> ScenarioSet:
+        """Every scenario, with its probability. It refuses more than 50 million values."""
+        count, factors = self._count(), self._factors
+        self._check_size(count, "Draw some with .sample(n).")
+        parts, chance, rest = [], np.ones(int(count)), np.arange(int(count))
+        for factor in reversed(factors):
+            rest, outcome = np.divmod(rest, len(factor.values))
+            parts.append(factor.values[outcome])
+            chance *= factor.probabilities[outcome]
+        return self._set(parts[::-1], chance, factors[0].names if len(factors) == 1 else None)
+
+    def _count(self) -> float:
+        if any(factor.law != "DISCRETE" for factor in self._factors):
+            return np.inf
+        return prod(len(factor.values) for factor in self._factors)
+
+    def _check_size(self, count: float, remedy: str) -> None:
+        if count > MOST_VALUES // len(self._arrays.labels):
+            raise ValueError(
+                f"{_in_words(count).capitalize()} scenarios of {len(self._arrays.labels):,} values "
+                f"are too many to list; the limit is {MOST_VALUES:,} values. {remedy}"
+            )
+
+    def _set(self, parts: list[Floats], chance: Any = None, names: Any = None) -> ScenarioSet:
+        values, labels = np.hstack(parts)[:, None], self._arrays.labels
+        return ScenarioSet(values, chance, names=names, times=self._times, variables=labels)
+
+
+def _in_words(count: float) -> str:
+    if count == np.inf:
+        return "infinitely many"
+    return f"{count:,}" if count < 1e9 else f"about 10^{round(log10(count))}"
+
+
+def _quantiles(factor: Factor, levels: Floats) -> Floats:
+    from scipy.special import ndtri
+
+    if factor.law == "DISCRETE":
+        order = np.argsort(factor.values.sum(axis=1), kind="stable")
+        ends = factor.probabilities[order].cumsum()[:-1]
+        return factor.values[order[ends.searchsorted(levels, side="right")]]
+    a, b = factor.values
+    levels = levels[:, None]
+    return a + (np.sqrt(b) * ndtri(levels) if factor.law == "NORMAL" else (b - a) * levels)
+
+
+class _Arrays:
+    """The core as arrays, and the places in them that a scenario's values go to."""
+
+    def __init__(self, core: Core, periods: Periods, entries: list[Entry]) -> None:
+        self.names = [name for name, stage in periods.columns.items() if stage == 0]
+        self.maximise = core.maximise
+        self.labels = [f"{column or core.sets.get('RHS', 'RHS')} {row}" for column, row in entries]
+        # All the core's numbers lie in one vector, with a last place for the zeros not given.
+        numbers = dict.fromkeys(entries, 0.0) | core.values
+        place = {entry: k for k, entry in enumerate(numbers)}
+        self.numbers, self.random = np.array([*numbers.values(), 0.0]), np.arange(len(entries))
+        rows = {name: k for k, name in enumerate(x for x in core.rows if core.rows[x] != "N")}
+        columns = {name: k for k, name in enumerate(core.columns)}
+        cells = [(rows[i], columns[j], k) for (j, i), k in place.items() if j and i in rows]
+        row, column, self.coefficients = np.array(cells, np.int64).reshape(-1, 3).T.copy()
+        objective = str(core.objective)
+        self.prices = np.array([place.get((j, objective), -1) for j in [*columns, None]])
+        self.sides = np.array([place.get((None, i), -1) for i in rows], np.int64)
+        reach = np.array([_reach(core.rows[i], core.ranges.get(i)) for i in rows]).reshape(-1, 2)
+        self.below, self.above = reach.T.copy()
+        lower = np.array([core.lower.get(j, 0.0) for j in columns])
+        upper = np.array([core.upper.get(j, np.inf) for j in columns])
+        integer, none = np.array(list(core.columns.values())), np.empty(0)
+        self.core = Linear(
+            len(self.names), 0, none, lower, upper, integer, row, column, *[none] * 3
+        )
+        self.core = self._filled(self.numbers, True, True)
+        self.varies = [
+            bool(np.isin(x, self.random).any()) for x in (self.prices, self.coefficients)
+        ]
+
+    def __str__(self) -> str:
+        later = len(self.core.cost) - len(self.names)
+        return f"{len(self.names):,} + {later:,} columns, {len(self.sides):,} rows"
+
+    def refresh(self, scenarios: ScenarioSet) -> None:
+        if scenarios.values.shape[1:] != (1, len(self.labels)):
+            raise ValueError(
+                f"The scenarios need one time and the variables {listed(self.labels)}, as those "
+                "from .sample(n) have."
+            )
+
+    def models(
+        self, scenarios: ScenarioSet, part: slice = ALL, executor: Any = None
+    ) -> list[Linear]:
+        order = order_of(scenarios.variables, self.labels, "The scenarios' variables")
+        models, numbers = [], self.numbers.copy()
+        for values in scenarios.values[part, 0][:, order]:
+            numbers[self.random] = values
+            models.append(self._filled(numbers, *self.varies))
+        return models
+
+    def _filled(self, numbers: Floats, prices: bool, coefficients: bool) -> Linear:
+        side = numbers[self.sides]
+        changes: dict[str, Any] = {"row_lower": side - self.below, "row_upper": side + self.above}
+        if prices:
+            cost = numbers[self.prices] * (-1 if self.maximise else 1)
+            changes |= {"cost": cost[:-1], "offset": -cost[-1]}  # MPS negates the constant
+        if coefficients:
+            changes["values"] = numbers[self.coefficients]
+        return replace(self.core, **changes)
+
+
+def _reach(kind: str, span: float | None) -> tuple[float, float]:
+    """How far a row may lie below and above its right-hand side."""
+    if kind == "E":
+        return max(-(span or 0.0), 0.0), max(span or 0.0, 0.0)
+    width = np.inf if span is None else abs(span)
+    return (width, 0.0) if kind == "L" else (0.0, width)

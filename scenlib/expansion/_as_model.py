@@ -16,4 +16,4 @@ def _costs(case: Case, plan: Any, scenarios: ScenarioSet) -> Floats:
     return evaluate(case, plan.units if isinstance(plan, Plan) else plan, scenarios).by_scenario
 
 
-as_model.register(Case, lambda case: Model(partial(solve, case), partial(_costs, case)))
+as_model.register(Case, lambda case: Model(partial(solve, case), partial(_costs, case), True))

@@ -12,8 +12,10 @@ import pandas as pd
 
 from scenlib._labels import warn
 from scenlib.programs._models import Model, Sample, as_model, draw, each, fresh_seeds, sign_of
-from scenlib.scenarios import ScenarioSet, check_whole
+from scenlib.scenarios import Floats, ScenarioSet, check_whole
 from scenlib.solver import GapWarning
+
+_TOLERANCE = 1e-6  # of a solver, in a cost that has no sampling error
 
 
 @dataclass(frozen=True, eq=False)
@@ -65,8 +67,9 @@ def certify(
         A `Program`, an `expansion.Case`, a `commitment.System`, or any object with `solve` and
         `costs`. `plan` is what its `solve` returned.
     sample
-        `sample(n, seed)` returns `n` draws as a `ScenarioSet`. Or a set to draw from by its
-        probabilities, and then the certificate holds for that set.
+        `sample(n, seed)` returns `n` draws as a `ScenarioSet`. Or a set to draw from, and then the
+        certificate holds for that set. If it has at most `n` × `batches` scenarios, or is for
+        expansion, the plan is costed in all: its cost is then exact, and rare outcomes count.
     n, batches
         The draws in a batch, and the number of batches.
     executor
@@ -80,26 +83,62 @@ def certify(
         raise ValueError(f"confidence is from 0.5 up to 1 (0.95 means 95 %), not {confidence!r}.")
     check_whole("n", n)
     check_whole("batches", batches, least=2)
-    work = partial(_batch, as_model(program), plan, options)
-    sets = [draw(sample, n, own) for own in fresh_seeds(seed, batches)]
-    if callable(sample) and len(sets[0]) > 1 and len({x.values.tobytes() for x in sets}) == 1:
-        raise ValueError("sample(n, seed) gave the same scenarios for every seed; use the seed.")
-    table = pd.DataFrame(each(work, sets, executor, "batches")).rename_axis("batch")
-    if not np.isfinite(table["cost"]).all():
-        raise ValueError("The plan's cost is infinite in some scenarios; use finite penalties.")
-    cost, error = table["cost"].mean(), table["cost"].sem()
-    margin, gaps = t.ppf((1 + confidence) / 2, batches - 1) * error, table["gap"]
-    limit = (
-        gaps.mean() + t.ppf(confidence, batches - 1) * gaps.sem() if gaps.max() < np.inf else np.inf
-    )
-    if batches >= 10 and gaps.max() > gaps.sum() / 2 and gaps.max() > 1e-3 * abs(cost):
+    model, seeds = as_model(program), fresh_seeds(seed, batches)
+    if isinstance(sample, ScenarioSet) and (model.quick or len(sample) <= n * batches):
+        possible = sample.subset(np.flatnonzero(sample.probabilities))
+        costs = _finite_costs(model, plan, possible)
+        exact = float(possible.probabilities @ costs)
+        sets = [_telling_draws(possible, abs(costs - exact), n, own) for own in seeds]
+    else:
+        exact, sets = None, [(draw(sample, n, own), 1.0) for own in seeds]
+        if callable(sample) and n > 1 and len({x.values.tobytes() for x, _ in sets}) == 1:
+            raise ValueError(
+                "sample(n, seed) gave the same scenarios for every seed; use the seed."
+            )
+    table = pd.DataFrame(each(partial(_batch, model, plan, options), sets, executor, "batches"))
+    if exact is None:
+        cost = float(table["cost"].mean())
+        margin = float(t.ppf((1 + confidence) / 2, batches - 1) * table["cost"].sem())
+    else:
+        cost, margin = exact, _TOLERANCE * max(abs(exact), 1)
+    gaps, limit = table["gap"], np.inf
+    if gaps.max() < np.inf:
+        limit = float(gaps.mean() + t.ppf(confidence, batches - 1) * gaps.sem())
+    if batches >= 10 and gaps.max() > max(gaps.sum() / 2, 0.05 * abs(cost)):
         warn("One batch holds most of the regret, so rare outcomes decide it. Raise n.")
-    interval = float(cost - margin), float(cost + margin)
-    return Certificate(float(cost), interval, float(limit), confidence, table)
+    interval = cost - margin, cost + margin
+    return Certificate(cost, interval, limit, confidence, table.rename_axis("batch"))
 
 
-def _batch(model: Model, plan: Any, options: dict, scenarios: ScenarioSet) -> dict[str, float]:
-    cost = scenarios.probabilities @ np.asarray(model.costs(plan, scenarios), float)
+def _telling_draws(
+    scenarios: ScenarioSet, surprise: Floats, n: int, seed: int
+) -> tuple[ScenarioSet, float]:
+    """Importance sampling: half the draws favour the scenarios whose cost is far from the mean.
+
+    Returns the set, and the total of its weights before they were scaled to 1.
+    """
+    chance = scenarios.probabilities
+    odds = chance * (1 + surprise / (chance @ surprise or 1.0))
+    odds /= odds.sum()
+    drawn = np.random.default_rng(seed).choice(len(odds), n, p=odds)
+    kept, counts = np.unique(drawn, return_counts=True)
+    weights = counts / n * chance[kept] / odds[kept]
+    return scenarios.subset(kept, weights / weights.sum()), weights.sum()
+
+
+def _finite_costs(model: Model, plan: Any, scenarios: ScenarioSet) -> Floats:
+    costs = np.asarray(model.costs(plan, scenarios), float)
+    if not np.isfinite(costs).all():
+        raise ValueError("The plan's cost is infinite in some scenarios; use finite penalties.")
+    return costs
+
+
+def _batch(
+    model: Model, plan: Any, options: dict, batch: tuple[ScenarioSet, float]
+) -> dict[str, float]:
+    scenarios, weight = batch
+    cost = scenarios.probabilities @ _finite_costs(model, plan, scenarios)
     with warnings.catch_warnings(action="ignore", category=GapWarning):
         best = model.solve(scenarios, **options)
-    return {"cost": cost, "bound": best.bound, "gap": max(sign_of(best) * (cost - best.bound), 0.0)}
+    gap = max(sign_of(best) * (cost - best.bound), 0.0)
+    return {"cost": weight * cost, "bound": weight * best.bound, "gap": weight * gap}

@@ -21,6 +21,8 @@ class Model:
     solve: Callable[..., Any]
     #: `costs(plan, scenarios)` returns the plan's objective in each.
     costs: Callable[[Any, ScenarioSet], Any]
+    #: Whether costing is so cheap that any set can be costed whole.
+    quick: bool = False
 
 
 @singledispatch

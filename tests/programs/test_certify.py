@@ -9,6 +9,7 @@ from scipy import stats
 
 from scenlib import ScenarioSet, commitment, expansion
 from scenlib.programs import Program, appraise, certify
+from scenlib.programs._models import draw
 from tests.programs import models
 from tests.programs.models import HARVESTS, farmer, newsvendor
 
@@ -56,6 +57,17 @@ def test_the_gap_holds_93_times_in_100_on_apl1p():
         for repeat in range(5):
             found = certify(program, plan, everything, n=25, batches=10, seed=5 * seed + repeat)
             held += regret <= found.gap
+    assert held >= 93
+
+
+def test_the_gap_holds_on_a_set_that_is_costed_whole():
+    program, listed = Program(newsvendor, "order"), demands(60, 0)
+    best, held = program.solve(listed).cost, 0
+    for seed in range(100):
+        plan = program.solve(demands(3, seed + 1))
+        found = certify(program, plan, listed, n=20, batches=8, seed=seed)
+        assert found.cost == pytest.approx(program.costs(plan, listed).mean())
+        held += found.cost - best <= found.gap
     assert held >= 93
 
 
@@ -124,13 +136,13 @@ def test_the_samples_are_fresh():
     assert len(set(seeds)) == 30 and min(seeds) > 10**9
 
 
-def test_the_expansion_model_is_certified():
+def test_the_expansion_model_is_certified_despite_its_rare_shortages():
     case, tree = expansion.paper_case(), expansion.paper_scenarios("tree")
-    plan = expansion.solve(case, tree.mean(), 1e-3)
+    plan = expansion.solve(case, tree.subset([30_000]), 1e-3)
     cost = expansion.evaluate(case, plan.units, tree).total
     regret = cost - expansion.solve(case, tree).cost
-    found = certify(case, plan, tree, n=2000, batches=8, nodes=20)
-    assert regret <= found.gap <= 1.3 * regret and found.interval[0] < cost < found.interval[1]
+    found = certify(case, plan, tree, batches=10, gap=1e-3, nodes=1)
+    assert regret <= found.gap <= 1.3 * regret and found.cost == pytest.approx(cost)
 
 
 def test_the_commitment_model_is_certified():
@@ -141,7 +153,7 @@ def test_the_commitment_model_is_certified():
     assert regret <= found.gap < 2 * regret + 0.02 * found.cost
 
 
-def test_a_rare_outcome_that_decides_the_gap_is_flagged():
+def test_a_rare_outcome_that_decides_the_gap_is_flagged_or_in_a_set_found():
     rare = ScenarioSet([[10], [1e5]], [0.9995, 0.0005])
 
     def capped(scenario):
@@ -149,9 +161,12 @@ def test_a_rare_outcome_that_decides_the_gap_is_flagged():
         model.cost.expr = model.order + 1e4 * model.short
         return model
 
+    program = Program(capped, "order")
     with pytest.warns(UserWarning, match="Raise n"):
         for seed in range(3):
-            certify(Program(capped, "order"), [10], rare, seed=seed)
+            certify(program, [10], partial(draw, rare), seed=seed)
+    regret = 10 + 0.0005 * 1e4 * (1e5 - 10) - 1e5
+    assert regret <= certify(program, [10], rare).gap < 1.2 * regret
 
 
 @pytest.mark.parametrize(

@@ -6,20 +6,22 @@ scenarios are picked, so an old gain bounds the new one, and only the leaders ne
 
 from __future__ import annotations
 
-from collections.abc import Callable, Hashable, Iterator
-from itertools import chain, islice
+from collections.abc import Callable, Hashable, Iterable, Iterator
+from functools import cache
+from itertools import islice
 
 import numpy as np
 from numpy.typing import ArrayLike
-from threadpoolctl import threadpool_limits
+from threadpoolctl import ThreadpoolController
 
 from scenlib.parallel import progress
 from scenlib.reduction._extremes import with_extremes
 from scenlib.reduction._metric import TIE, Metric, Scale, group_equal_rows, make_metric
 from scenlib.reduction._result import Reduction, build_reduction
-from scenlib.reduction._swaps import improve_by_swaps
+from scenlib.reduction._swaps import swapped
 from scenlib.scenarios import Floats, Integers, ScenarioSet, checked_count, checked_indices
 
+_FIRST_BATCH = 128
 _COMPILE_FROM = 600  # below this many scenarios, loading the kernel costs more than it saves
 
 
@@ -57,6 +59,7 @@ def fast_forward(
         Stop once the distance is at most this. With `n` as well, stop at whichever comes first.
     swaps
         Then exchange kept and dropped scenarios until no single exchange lowers the distance.
+        From 100 scenarios on, the search goes some way past the first such set, for a better one.
     extremes
         A variable's name, or True if there is only one: first keep the scenarios that hold its
         highest value at each time. They count toward `n`; if there are more than that, those that
@@ -66,19 +69,39 @@ def fast_forward(
     limit, forced = checked_request(scenarios, n, keep, tolerance, default=len(scenarios))
     if extremes is not False:
         forced = with_extremes(scenarios, extremes, forced, limit)
-    weights, picked = scenarios.probabilities, []
-    nearest = np.full(len(scenarios), np.inf)
-    with threadpool_limits(1):  # idle BLAS threads would spin on the cores that the screen needs
-        for pick in progress(islice(picks(metric, weights, forced), limit), "selecting", n):
-            picked.append(pick)
-            if tolerance is not None:
-                nearest = np.minimum(nearest, metric.between([pick])[0])
-                if len(picked) >= len(forced) and weights @ nearest <= tolerance:
-                    break
-    kept = np.array(picked)
-    if swaps:
-        kept = improve_by_swaps(metric, weights, kept, len(forced))
+    weights = scenarios.probabilities
+    with _libraries().limit(limits=1):  # idle BLAS threads would spin on the screen's cores
+        if not swaps:
+            return build_reduction(
+                scenarios, metric, *_select(metric, weights, forced, n, tolerance)
+            )
+        start: Iterable[int] = picks(metric, weights, forced)
+        if tolerance is not None:
+            start = kept = _select(metric, weights, forced, n, tolerance)[0]
+            limit = len(kept)
+        kept = swapped(metric, weights, start, limit, len(forced))
     return build_reduction(scenarios, metric, kept)
+
+
+def _select(
+    metric: Metric, weights: Floats, forced: Integers, n: int | None, tolerance: float | None
+) -> tuple[Integers, Integers]:
+    """The picks, and each scenario's nearest. Ties go to the lowest index."""
+    picked, enough = [], -1.0 if tolerance is None else tolerance
+    nearest, owner = np.full(len(metric), np.inf), np.zeros(len(metric), np.int64)
+    for pick, far in progress(islice(_measured(metric, weights, forced), n), "selecting", n):
+        picked.append(pick)
+        owner[(far < nearest) | ((far == nearest) & (pick < owner))] = pick
+        nearest = np.minimum(nearest, far)
+        if len(picked) >= len(forced) and weights @ nearest <= enough:
+            break
+    owner[picked] = picked
+    return np.array(picked), owner
+
+
+@cache
+def _libraries() -> ThreadpoolController:
+    return ThreadpoolController()  # finding them takes longer than a small selection
 
 
 def checked_request(
@@ -98,32 +121,37 @@ def checked_request(
 
 def picks(metric: Metric, weights: Floats, forced: ArrayLike = ()) -> Iterator[int]:
     """Every scenario, in the order forward selection takes them."""
+    return (pick for pick, _ in _measured(metric, weights, forced))
+
+
+def _measured(metric: Metric, weights: Floats, forced: ArrayLike) -> Iterator[tuple[int, Floats]]:
+    """Each pick, with its distances to all."""
     first = np.asarray(forced, np.int64).tolist()
     originals, group = group_equal_rows(metric.points)
     distinct = metric if len(originals) == len(metric) else metric.among(originals)
-    greedy = _greedy(distinct, np.bincount(group, weights).astype(float), group[first].tolist())
+    yield from ((pick, metric.between([pick])[0]) for pick in first)
+    seen, merged = set(first), np.bincount(group, weights).astype(float)
+    for k, distances in _greedy(distinct, merged, group[first].tolist()):
+        seen.add(pick := int(originals[k]))
+        yield pick, distances[group]
     # Once nothing is left to gain all candidates tie, so the rest follow by index.
-    seen = set()
-    for pick in chain(first, (int(originals[k]) for k in greedy), range(len(metric))):
-        if pick not in seen:
-            seen.add(pick)
-            yield pick
+    yield from ((k, metric.between([k])[0]) for k in range(len(metric)) if k not in seen)
 
 
-def _greedy(metric: Metric, weights: Floats, start: list[int]) -> Iterator[int]:
-    search = _Search(metric, weights)
-    if not start:
-        start = [search.most_central()]
-        yield start[0]
-    nearest = np.full(len(metric), np.inf)
+def _greedy(metric: Metric, weights: Floats, start: list[int]) -> Iterator[tuple[int, Floats]]:
+    search, nearest = _Search(metric, weights), np.full(len(metric), np.inf)
     for pick in start:
         nearest = np.minimum(nearest, metric.between([pick])[0])
+    if not start:
+        pick, distances = search.most_central()
+        yield pick, distances
+        start, nearest = [pick], distances.copy()
     bounds = np.full(len(metric), np.inf)
     bounds[start], nearest[start] = -np.inf, 0.0
     while weights @ nearest > 0:
-        pick = search.leader(nearest, bounds, floor=0.0)
-        yield pick
-        nearest = np.minimum(nearest, metric.between([pick])[0])
+        pick, distances = search.leader(nearest, bounds, floor=0.0)
+        yield pick, distances
+        nearest = np.minimum(nearest, distances)
         bounds[pick], nearest[pick] = -np.inf, 0.0
 
 
@@ -137,31 +165,47 @@ class _Search:
 
             self.blocks = screens(metric.points, weights, metric.norm)
 
-    def most_central(self) -> int:
+    def most_central(self) -> tuple[int, Floats]:
         """The first pick. With nothing near and no floor, a gain is minus the total distance."""
         count = len(self.metric)
         bounds = -self.blocks[0].least_totals() if self.blocks else np.full(count, np.inf)
         return self.leader(np.zeros(count), bounds, floor=-np.inf)
 
-    def leader(self, nearest: Floats, bounds: Floats, floor: float) -> int:
-        """Tightens `bounds` in place, in falling order, until no bound can beat the best gain."""
-        stages = self._screens(nearest, floor)
-        order = np.argsort(-bounds)
-        order = order[bounds[order] > -np.inf]
-        to_beat, reach, start, size = -np.inf, {}, 0, 16
-        while start < len(order) and bounds[order[start]] >= to_beat:
-            batch = order[start : start + size]
-            for screen in stages:
-                batch = batch[bounds[batch] >= to_beat]
-                bounds[batch] = np.minimum(bounds[batch], screen(batch))
-            for candidate in batch[np.argsort(-bounds[batch])]:
+    def leader(self, nearest: Floats, bounds: Floats, floor: float) -> tuple[int, Floats]:
+        """The best candidate and its distances. Tightens `bounds` in place, from the top down."""
+        screens = self._screens(nearest, floor)
+        done = len(screens)
+        # How many screens each candidate has passed; one more means that its gain is settled.
+        passed = np.zeros(len(bounds), np.int8)
+        passed[bounds == -np.inf] = done + 1
+        to_beat, leading, size = -np.inf, (0, nearest), _FIRST_BATCH
+        while True:
+            # A bound from the last screen is nearly exact, so the best of them sets the bar.
+            bar = max(to_beat, bounds[passed == done].max(initial=-np.inf))
+            alive, waiting = np.flatnonzero(bounds >= bar), False
+            for k, screen in enumerate(screens):
+                batch, most = alive[(passed[alive] == k) & (bounds[alive] >= bar)], size >> 2 * k
+                if len(batch) > most:
+                    batch = batch[np.argpartition(-bounds[batch], most)[:most]]
+                if len(batch):
+                    bounds[batch] = np.minimum(bounds[batch], screen(batch))
+                    passed[batch], waiting = k + 1, True
+            if waiting:
+                size = min(3 * size, 8192)
+                continue
+            hopeful = alive[passed[alive] == done]
+            if not len(hopeful):
+                break
+            for candidate in hopeful[np.argsort(-bounds[hopeful])]:
                 if bounds[candidate] < to_beat:
                     break
-                gain, rounding = self._gains(self.metric.between([candidate]), nearest, floor)
-                bounds[candidate] = reach[int(candidate)] = gain[0] + rounding[0]
-                to_beat = max(to_beat, gain[0] - rounding[0])
-            start, size = start + size, min(2 * size, 8192)
-        return min(candidate for candidate, most in reach.items() if most >= to_beat)
+                distances = self.metric.between([candidate])
+                gain, rounding = self._gains(distances, nearest, floor)
+                bounds[candidate], passed[candidate] = gain[0] + rounding[0], done + 1
+                if gain[0] - rounding[0] > to_beat:
+                    to_beat, leading = gain[0] - rounding[0], (candidate, distances[0])
+        pick = int(((passed > done) & (bounds >= to_beat)).argmax())
+        return pick, leading[1] if pick == leading[0] else self.metric.between([pick])[0]
 
     def _gains(self, distances: Floats, nearest: Floats, floor: float) -> tuple[Floats, Floats]:
         """Gains in double precision, and how far rounding could have moved each."""

@@ -19,8 +19,10 @@ from scenlib.reduction._metric import Metric
 from scenlib.scenarios import Floats, Integers
 
 WIDTH = 128  # scenarios in a block
-UNROLL = 4  # coordinates taken in one pass over a block
+UNROLL = 8  # coordinates taken in one pass over a block
 _EPSILON = float(np.finfo(np.float32).eps)
+_WORTH_A_THREAD = 2_000_000  # pairs times coordinates
+_TINY = 1e-30  # more than a block's sum can lose to underflow
 _FAST = {"contract", "reassoc", "nsz", "nnan"}
 
 
@@ -30,36 +32,50 @@ def screens(points: Floats, weights: Floats, norm: float) -> list[Blocks]:
     Smooth paths lie near a few principal axes. Keeping those, and only the length of what is left
     over, never lengthens a Euclidean distance, so it gives a much cheaper bound.
     """
-    full, size = Blocks(points, weights, norm), points.shape[1]
+    size, unit, pool = points.shape[1], unit_of(points), ThreadPoolExecutor()
     if norm != 2 or size < 24:
-        return [full]
+        return [Blocks(points, weights, norm, pool)]
     origin, count = points.mean(axis=0), 7 if size < 100 else 15
     sample = points[:: max(1, len(points) // 500)] - origin
-    _, spread, axes = np.linalg.svd(sample / full.unit, full_matrices=False)
+    _, spread, axes = np.linalg.svd(sample / unit, full_matrices=False)
     if (spread[:count] ** 2).sum() < 0.8 * (spread**2).sum():
-        return [full]
+        return [Blocks(points, weights, norm, pool)]
     sketch = np.empty((len(points), count + 1))
     for rows in np.array_split(np.arange(len(points)), len(points) // 4096 + 1):
         centred = points[rows] - origin
         sketch[rows, :count] = centred @ axes[:count].T
         sketch[rows, count] = np.linalg.norm(centred - sketch[rows, :count] @ axes[:count], axis=1)
-    return [Blocks(sketch, weights, norm, error=1e-13 * size * full.unit), full]
+    rough = Blocks(sketch, weights, norm, pool, error=1e-13 * size * unit)
+    return [rough, Blocks(points, weights, norm, pool, rough.groups)]
+
+
+def unit_of(points: Floats) -> float:
+    """A power of two changes no digit, and keeps squares within single precision's range."""
+    return float(2.0 ** np.ceil(np.log2(np.ptp(points, axis=0).max() or 1.0)))
 
 
 class Blocks:
     """A set of points, laid out for the kernel. Their distances may be off by `error`."""
 
-    def __init__(self, points: Floats, weights: Floats, norm: float, error: float = 0.0) -> None:
+    def __init__(
+        self,
+        points: Floats,
+        weights: Floats,
+        norm: float,
+        pool: ThreadPoolExecutor,
+        groups: list[Integers] | None = None,
+        error: float = 0.0,
+    ) -> None:
         count, size = points.shape
-        self.norm, self.error = norm, error
-        # A power of two changes no digit, and keeps squares within single precision's range.
-        self.unit = 2.0 ** np.ceil(np.log2(np.ptp(points, axis=0).max() or 1.0))
+        self.norm, self.error, self.pool, self.unit = norm, error, pool, unit_of(points)
         self.points = np.zeros((count, size + -size % UNROLL))
         np.divide(points, self.unit, out=self.points[:, :size])
-        groups = _split(self.points, np.arange(count))
+        groups = self.groups = groups or _split(self.points, np.arange(count))
         self.members = np.array([np.resize(group, WIDTH) for group in groups])
         self.weights = weights[self.members]
         self.weights[-1, len(groups[-1]) :] = 0  # the last block is padded with repeats
+        self.heaviest = self.weights.max(axis=1)
+        self.shares = np.float32(self.weights / np.where(self.heaviest, self.heaviest, 1)[:, None])
         self.centres = np.array([self.points[group].mean(axis=0) for group in self.members])
         self.offsets = np.empty((len(groups), self.points.shape[1], WIDTH), np.float32)
         self.radii = np.empty(self.members.shape)
@@ -82,25 +98,34 @@ class Blocks:
         return (totals - rounding) * self.unit - self.error * mass.sum()
 
     def screen(self, nearest: Floats, floor: float) -> Callable[[Integers], Floats]:
-        caps = (nearest[self.members] + self.error) / self.unit * (
-            1 + 1e-12
-        ) + 4 * _EPSILON * self.radii
+        caps = (nearest[self.members] + self.error) * ((1 + 4 * _EPSILON) / self.unit)
+        caps += 4 * _EPSILON * self.radii
         reach = np.where(self.weights > 0, caps + self.radii, 0.0).max(axis=1)
         if floor < 0:
             reach[:] = np.finfo(float).max
-        shrink = 1 - (self.points.shape[1] + 8) * _EPSILON
-        shared = self.offsets, self.centres, self.weights, caps, reach
-        options = float(min(self.norm, 3)), max(floor, -1e300), shrink
+        shrink = 1 - (self.points.shape[1] + 12) * _EPSILON
+        shared = (
+            self.offsets.ravel(),
+            self.centres,
+            self.shares,
+            self.heaviest,
+            np.float32(caps),
+            reach,
+        )
+        options = float(min(self.norm, 3)), np.float32(max(floor, -1e30)), np.float32(shrink)
 
         def bound(batch: Integers) -> Floats:
             return _bound_gains(self.points[batch], *shared, *options) * self.unit
 
         def bound_on_all_cores(batch: Integers) -> Floats:
             threads = config.NUMBA_NUM_THREADS  # type: ignore[attr-defined]
-            if threads == 1 or len(batch) * self.points.size < 3e7:
+            parts = min(threads, len(batch) * self.points.size // _WORTH_A_THREAD)
+            if parts < 2:
                 return bound(batch)
-            with ThreadPoolExecutor(threads) as pool:
-                return np.concatenate(list(pool.map(bound, np.array_split(batch, threads))))
+            size = -(-len(batch) // parts)
+            own, *others = (batch[start : start + size] for start in range(0, len(batch), size))
+            elsewhere = self.pool.map(bound, others)
+            return np.concatenate([bound(own), *elsewhere])
 
         return bound_on_all_cores
 
@@ -126,68 +151,64 @@ def _bound_gains(
     candidates: Floats,
     offsets: Any,
     centres: Floats,
-    weights: Floats,
-    caps: Floats,
+    shares: Any,
+    heaviest: Floats,
+    caps: Any,
     reach: Floats,
     norm: float,
-    floor: float,
-    shrink: float,
+    floor: Any,
+    shrink: Any,
 ) -> Floats:
-    gains = np.zeros(len(candidates))
-    size = candidates.shape[1]
+    """Arrays are indexed whole, as a view in these loops would cost more than their arithmetic."""
+    gains, size = np.zeros(len(candidates)), candidates.shape[1]
     x, sums = np.empty(size, np.float32), np.empty(WIDTH, np.float32)
-    for block in range(len(offsets)):
-        centre, weight, cap = centres[block], weights[block], caps[block]
+    for block in range(len(centres)):
         for k in range(len(candidates)):
+            length = np.float32(0)
             for j in range(size):
-                x[j] = candidates[k, j] - centre[j]
-            if _length(x, norm) * shrink >= reach[block]:
+                x[j] = candidates[k, j] - centres[block, j]
+            if norm == 2:
+                for j in range(size):
+                    length += x[j] * x[j]
+                length = np.sqrt(length)
+            else:
+                for j in range(size):
+                    length = length + abs(x[j]) if norm == 1 else max(length, abs(x[j]))
+            if length * shrink >= reach[block]:
                 continue
-            _block_distances(offsets[block], x, norm, sums)
-            gain = 0.0
             for i in range(WIDTH):
-                saved = cap[i] - shrink * sums[i]
-                gain += weight[i] * (saved if saved > floor else floor)
-            gains[k] += gain
+                sums[i] = 0
+            for step in range(size // UNROLL):
+                first = UNROLL * step
+                _add_coordinates(offsets, (block * size + first) * WIDTH, x, first, norm, sums)
+            gain = np.float32(0)
+            for i in range(WIDTH):
+                saved = caps[block, i] - shrink * (np.sqrt(sums[i]) if norm == 2 else sums[i])
+                gain += shares[block, i] * (saved if saved > floor else floor)
+            gains[k] += heaviest[block] * (gain + WIDTH * _EPSILON * abs(gain) + _TINY)
     return gains
 
 
 @njit(inline="always")
-def _length(x: Any, norm: float) -> float:
-    total = np.float32(0)
-    if norm == 2:
-        for j in range(len(x)):
-            total += x[j] * x[j]
-        total = np.sqrt(total)
-    elif norm == 1:
-        for j in range(len(x)):
-            total += abs(x[j])
-    else:
-        for j in range(len(x)):
-            total = max(total, abs(x[j]))
-    return float(total)
-
-
-@njit(inline="always")
-def _block_distances(block: Any, x: Any, norm: float, out: Any) -> None:
-    """Each norm has its own inner loop, so that the compiler vectorises it."""
-    for i in range(WIDTH):
-        out[i] = 0
-    for step in range(len(x) // UNROLL):
-        j = UNROLL * step
-        a, b, c, d = block[j], block[j + 1], block[j + 2], block[j + 3]
-        xa, xb, xc, xd = x[j], x[j + 1], x[j + 2], x[j + 3]
-        if norm == 2:
-            for i in range(WIDTH):
-                da, db, dc, dd = a[i] - xa, b[i] - xb, c[i] - xc, d[i] - xd
-                out[i] += da * da + db * db + dc * dc + dd * dd
-        elif norm == 1:
-            for i in range(WIDTH):
-                out[i] += abs(a[i] - xa) + abs(b[i] - xb) + abs(c[i] - xc) + abs(d[i] - xd)
-        else:
-            for i in range(WIDTH):
-                widest = max(abs(a[i] - xa), abs(b[i] - xb), abs(c[i] - xc), abs(d[i] - xd))
-                out[i] = max(out[i], widest)
+def _add_coordinates(offsets: Any, start: int, x: Any, first: int, norm: float, sums: Any) -> None:
+    """Each norm has its own loop, so that the compiler vectorises it."""
     if norm == 2:
         for i in range(WIDTH):
-            out[i] = np.sqrt(out[i])
+            total = sums[i]
+            for j in range(UNROLL):
+                step = offsets[np.uint64(start + WIDTH * j + i)] - x[np.uint64(first + j)]
+                total += step * step
+            sums[i] = total
+    elif norm == 1:
+        for i in range(WIDTH):
+            total = sums[i]
+            for j in range(UNROLL):
+                total += abs(offsets[np.uint64(start + WIDTH * j + i)] - x[np.uint64(first + j)])
+            sums[i] = total
+    else:
+        for i in range(WIDTH):
+            total = sums[i]
+            for j in range(UNROLL):
+                step = abs(offsets[np.uint64(start + WIDTH * j + i)] - x[np.uint64(first + j)])
+                total = step if step > total else total
+            sums[i] = total

@@ -1,18 +1,47 @@
-"""Swap improvement: weighted k-medoids, taking each good exchange as soon as it is seen."""
+"""Swap improvement: weighted k-medoids."""
 
 from __future__ import annotations
 
+from collections.abc import Iterable
+from itertools import islice
+
 import numpy as np
 
+from scenlib.parallel import progress
 from scenlib.reduction._metric import Metric
 from scenlib.scenarios import Floats, Integers
 
+_COMPILE_FROM = 100  # scenarios
+_MOST_EXCHANGES = 20_000_000  # that a table may hold
 
-def improve_by_swaps(metric: Metric, weights: Floats, kept: Integers, fixed: int) -> Integers:
-    """Exchange kept for dropped scenarios until none helps. The first `fixed` stay."""
-    count, kept = len(metric), kept.copy()
-    if len(kept) in (1, fixed, count):  # a lone forward pick is already the best
-        return kept
+
+def swapped(
+    metric: Metric, weights: Floats, start: Iterable[int], n: int, fixed: int, explore: bool = True
+) -> Integers:
+    """Exchange kept for dropped scenarios until none helps.
+
+    `start` yields forward selection's picks, of which the first `fixed` stay.
+    """
+
+    def taken(size: int) -> Integers:
+        return np.fromiter(progress(islice(start, size), "selecting", size), np.int64)
+
+    count = len(metric)
+    if n in (1, fixed, count):  # a lone forward pick is already the best
+        return taken(n)
+    if count < _COMPILE_FROM or count * n > _MOST_EXCHANGES:
+        return _eagerly(metric, weights, taken(n), fixed)
+    from scenlib.reduction._tabu import REMEMBERED, search
+
+    # With every distance stored, the search makes its own forward picks more quickly.
+    kept = taken(fixed if count**2 <= REMEMBERED else n)
+    kept, settled = search(metric, weights, kept, n, fixed, explore * (10 + n), count)
+    return kept if settled else _eagerly(metric, weights, kept, fixed)
+
+
+def _eagerly(metric: Metric, weights: Floats, kept: Integers, fixed: int) -> Integers:
+    """Take each good exchange as soon as it is seen, with no table."""
+    count = len(metric)
     who, far = metric.two_nearest(np.arange(count), kept)
     position = np.zeros(count, np.int64)
     position[kept] = np.arange(len(kept))

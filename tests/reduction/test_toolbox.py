@@ -5,6 +5,7 @@ import pytest
 
 from scenlib import ScenarioSet, reduction
 from tests.reduction import textbook
+from tests.reduction.test_forward import awkward_set
 
 BOTH = [(reduction.fast_forward, textbook.forward), (reduction.backward, textbook.backward)]
 
@@ -52,11 +53,30 @@ def test_no_swap_improves_a_swapped_set(seed, keep):
     assert kept.distance == pytest.approx(textbook.best_swap(matrix, p, kept.indices, len(keep)))
 
 
-@pytest.mark.parametrize("seed", range(3))
-def test_swaps_are_as_good_as_fasterpam(seed):
-    scenarios = ScenarioSet(np.random.default_rng(seed).normal(size=(800, 24)).cumsum(axis=1))
-    peer = kmedoids.fasterpam(textbook.distance_matrix(scenarios), 20, random_state=seed, n_cpu=1)
-    assert reduction.fast_forward(scenarios, 20, swaps=True).distance <= 1.005 * peer.loss / 800
+@pytest.mark.parametrize("remembered", [3000, 10**6])
+@pytest.mark.parametrize("norm", [1, 2, np.inf, None])
+@pytest.mark.parametrize("kind", ["plain", "ties", "far clusters"])
+def test_no_swap_improves_the_compiled_search(kind, norm, remembered, monkeypatch):
+    monkeypatch.setattr("scenlib.reduction._tabu.REMEMBERED", remembered)
+    scenarios = awkward_set(kind, 130, np.random.default_rng(0))
+    matrix = textbook.distance_matrix(scenarios, norm or 2)
+    options = {"norm": norm} if norm else {"distances": matrix}
+    for n, keep in ((2, []), (9, [7, 3])):
+        kept = reduction.fast_forward(scenarios, n, keep=keep, swaps=True, **options)
+        best = textbook.best_swap(matrix, scenarios.probabilities, kept.indices, len(keep))
+        assert kept.indices[: len(keep)].tolist() == keep and len(set(kept.indices)) == n
+        assert kept.distance == pytest.approx(best)
+        assert kept.distance <= reduction.fast_forward(scenarios, n, keep=keep, **options).distance
+
+
+def test_swaps_are_as_good_as_fasterpam():
+    ratios = []
+    for seed in range(8):
+        scenarios = ScenarioSet(np.random.default_rng(seed).normal(size=(800, 24)).cumsum(axis=1))
+        matrix = textbook.distance_matrix(scenarios)
+        peer = kmedoids.fasterpam(matrix, 20, random_state=seed, n_cpu=1).loss / 800
+        ratios.append(reduction.fast_forward(scenarios, 20, swaps=True).distance / peer)
+    assert np.mean(ratios) <= 1 and max(ratios) <= 1.005
 
 
 @pytest.mark.parametrize(("method", "loop"), BOTH)

@@ -1,4 +1,4 @@
-"""The book's look: one colour for each method, and paths drawn by weight."""
+"""The book's look: one colour for each method, and paths and trees drawn by weight."""
 
 from __future__ import annotations
 
@@ -7,12 +7,15 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from scenlib._nodes import Stages, levels, possible
+from scenlib.scenarios import variable_position
+
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-    from scenlib.scenarios import Floats
+    from scenlib.scenarios import Floats, ScenarioSet
 
-__all__ = ["COLOURS", "style"]
+__all__ = ["COLOURS", "draw_tree", "style"]
 
 # Okabe and Ito's colour-blind-safe palette.
 BLUE, ORANGE, GREEN, VERMILION = "#0072B2", "#E69F00", "#009E73", "#D55E00"
@@ -73,11 +76,7 @@ def draw_paths(
     from matplotlib.collections import LineCollection
 
     ax = ax or plt.subplots()[1]
-    x = np.asarray(times if times is not None else range(paths.shape[1]))
-    if x.dtype.kind not in "iuf":
-        x = np.arange(paths.shape[1])
-        ticks = x[:: max(1, len(x) // 6)]
-        ax.set_xticks(ticks, [str((times or ())[i]) for i in ticks], rotation=20, ha="right")
+    x = _time_axis(ax, times, paths.shape[1])
     if len(x) == 1:
         x, paths = x[0] + np.array([-0.25, 0.25]), np.repeat(paths, 2, axis=1)
     defaults = {
@@ -89,3 +88,45 @@ def draw_paths(
     ax.add_collection(LineCollection(list(segments), **(defaults | style)))
     ax.autoscale_view()
     return ax
+
+
+def draw_tree(
+    tree: ScenarioSet,
+    variable: Hashable = 0,
+    *,
+    stages: Stages = None,
+    root: float | None = None,
+    ax: Axes | None = None,
+    color: str = BLUE,
+) -> Axes:
+    """Draw one variable of a tree, with a dot for each node and heavier branches where likelier.
+
+    The root stands one step before the first time, at `root`; by default, at that time's mean.
+    """
+    import matplotlib.pyplot as plt
+    from matplotlib.collections import LineCollection
+
+    tree, ax = possible(tree), ax or plt.subplots()[1]
+    column, label = variable_position(tree, variable)
+    paths, x = tree.values[:, :, column], _time_axis(ax, tree.times, tree.values.shape[1])
+    start = float(tree.probabilities @ paths[:, 0]) if root is None else root
+    x = np.append(x[0] - (x[1] - x[0] if len(x) > 1 else 1), x)
+    points = np.stack(np.broadcast_arrays(x, np.insert(paths, 0, start, axis=1)), axis=-1)
+    ax.scatter(x[0], start, 50, color, zorder=3)
+    for level in levels(tree, stages):
+        branches = points[level.first, level.times.start : level.times.stop + 1]
+        widths = 0.3 + 4 * np.sqrt(level.probability)
+        ax.add_collection(LineCollection(list(branches), color=color, linewidth=widths))
+        ax.scatter(branches[:, -1, 0], branches[:, -1, 1], 4 * widths**2, color, zorder=3)
+    ax.set(xlabel="time", ylabel=label)
+    return ax
+
+
+def _time_axis(ax: Axes, times: Sequence[Hashable] | None, steps: int) -> Any:
+    """The times if they are numbers; else their positions, with some labelled on the axis."""
+    x = np.asarray(times if times is not None else range(steps))
+    if x.dtype.kind not in "iuf":
+        x = np.arange(steps)
+        ticks = x[:: max(1, steps // 6)]
+        ax.set_xticks(ticks, [str((times or ())[i]) for i in ticks], rotation=20, ha="right")
+    return x

@@ -171,15 +171,9 @@ class ScenarioSet:
         """Draw one variable's paths, heavier where likelier. `style` goes to `LineCollection`."""
         from scenlib.plots import draw_paths
 
-        labels = variable_names(self)
-        if variable in labels:
-            column = labels.index(variable)
-        elif isinstance(variable, Integral) and 0 <= int(variable) < len(labels):
-            column = int(variable)
-        else:
-            raise ValueError(f"No variable {variable!r}; this set has {labels}.")
+        column, label = variable_position(self, variable)
         ax = draw_paths(self.values[:, :, column], self.probabilities, self.times, ax, **style)
-        ax.set(xlabel="time", ylabel=str(labels[column]))
+        ax.set(xlabel="time", ylabel=label)
         return ax
 
 
@@ -189,6 +183,16 @@ def variable_names(scenarios: ScenarioSet) -> list[Hashable]:
     if scenarios.variables is not None:
         return list(scenarios.variables)
     return ["value"] if width == 1 else [f"value_{i}" for i in range(width)]
+
+
+def variable_position(scenarios: ScenarioSet, variable: Hashable) -> tuple[int, str]:
+    """The position and label of a variable given by either."""
+    labels = variable_names(scenarios)
+    if variable in labels:
+        return labels.index(variable), str(variable)
+    if isinstance(variable, Integral) and 0 <= int(variable) < len(labels):
+        return int(variable), str(labels[int(variable)])
+    raise ValueError(f"No variable {variable!r}; this set has {labels}.")
 
 
 def _label_text(label: Hashable) -> str:

@@ -20,10 +20,12 @@ from scenlib.reduction._forward import fast_forward
 from scenlib.reduction._matching import match, provoke
 from scenlib.reduction._metric import make_metric
 from scenlib.reduction._result import Reduction, build_reduction, redistribute
+from scenlib.reduction._sampled import sampled
 from scenlib.scenarios import Floats, ScenarioSet, checked_count, variable_names
 
 Decision = TypeVar("Decision")
 _SAMPLE = 3000
+_LARGE = 100_000  # beyond this, polishing a start costs little beside costing a decision
 _MOST_VARIABLES = 4  # whose extremes are tried, each at the cost of a solve
 
 
@@ -53,8 +55,8 @@ def decision_driven(
         The most sets to try after the starts. Each takes one call of both functions.
     starts
         Reductions to try first; by default, those of the plain rules: forward selection with and
-        without each variable's extremes, k-means and a random draw (on a sample, if the set is
-        large). The result is no worse than any.
+        without each variable's extremes, k-means and a random draw (on a sample if the set is
+        large, and by `sampled` past 100,000). The result is no worse than any.
     """
     n = checked_count(n, scenarios)
     if rounds < 0:
@@ -107,9 +109,14 @@ def _plain_starts(scenarios: ScenarioSet, n: int, rng: np.random.Generator) -> l
         chance = np.bincount(drawn, minlength=len(chance)).astype(float)
     members = np.union1d(np.flatnonzero(chance), np.concatenate(forced))
     sample, n = scenarios.subset(members, chance[members] / chance.sum()), min(n, len(members))
-    picks = [fast_forward(sample, n, keep=members.searchsorted(keep)).indices for keep in forced]
+    if len(scenarios) > _LARGE:
+        seed = int(rng.integers(2**31))
+        starts, picks = [sampled(scenarios, n, seed, keep=keep) for keep in forced], []
+    else:
+        starts = []
+        picks = [fast_forward(sample, n, keep=members.searchsorted(x)).indices for x in forced]
     picks.append(
         select_in_clusters(sample, sample.values, n, seed=int(rng.integers(2**31))).indices
     )
     picks.append(np.unique(rng.choice(len(sample), n, p=sample.probabilities)))
-    return [redistribute(scenarios, members[kept]) for kept in picks]
+    return starts + [redistribute(scenarios, members[kept]) for kept in picks]

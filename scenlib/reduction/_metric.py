@@ -66,6 +66,21 @@ class Metric:
             how_far.append(np.column_stack([to_first, distances[each, second]]))
         return np.concatenate(which), np.concatenate(how_far)
 
+    def nearest_of(self, centres: Floats) -> tuple[Integers, Floats]:
+        """Each point's nearest centre, and how far that is. It needs a norm."""
+        from scipy.spatial.distance import cdist
+
+        which, how_far = np.empty(len(self), np.int64), np.empty(len(self))
+        size = max(1, _BATCH_ENTRIES // 10 // len(centres))
+        for rows in (slice(start, start + size) for start in range(0, len(self), size)):
+            distances = cdist(self.points[rows], centres, _SCIPY_NAMES[self.norm or 2])
+            which[rows] = distances.argmin(axis=1)
+            how_far[rows] = distances[np.arange(len(distances)), which[rows]]
+        return which, how_far
+
+    def mean(self, weights: Floats) -> Floats:
+        return self.points[0] + weights @ (self.points - self.points[0]) / weights.sum()
+
     def among(self, members: Integers) -> Metric:
         if self.norm is None:
             return Metric(self.between(members, members), None)

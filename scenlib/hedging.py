@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Hashable, Mapping
+from collections.abc import Callable, Hashable, Mapping, Sequence
 from functools import partial
 from typing import Any
 
@@ -10,13 +10,19 @@ import numpy as np
 import pandas as pd
 
 from scenlib._labels import time_order, warn
+from scenlib._nodes import Stages, decision_levels, later_names, levels, node_names, possible
+from scenlib._staging import staged_variables
 from scenlib.scenarios import ScenarioSet, require_set, variable_names
 
 __all__ = ["scenario_creator", "to_pypsa"]
 
 
 def scenario_creator(
-    build: Callable[[ScenarioSet], Any], scenarios: ScenarioSet, *first_stage: str
+    build: Callable[[ScenarioSet], Any],
+    scenarios: ScenarioSet,
+    *first_stage: str,
+    later: Sequence[str | Sequence[str]] = (),
+    stages: Stages = None,
 ) -> tuple[list[str], Callable[..., Any]]:
     """Return mpi-sppy's `all_scenario_names` and `scenario_creator`.
 
@@ -29,10 +35,16 @@ def scenario_creator(
         `functools.partial(commitment.build_model, system)`.
     first_stage
         The names of the model's first-stage variables: "v" for commitment, "U" for expansion.
+    later, stages
+        For more than two stages, as in `programs.Program`. The scenarios are then a tree, with a
+        name for each leaf. mpi-sppy's `all_nodenames` is `list(reduction.nodes(tree).index)`,
+        given the same `stages`.
     """
     require_set(scenarios)
     if not first_stage:
         raise ValueError("Name the first-stage variables, such as 'v' or 'U'.")
+    if later:
+        return _tree_creator(build, possible(scenarios), [first_stage, *later_names(later)], stages)
     positions = {f"scen{i}": i for i, chance in enumerate(scenarios.probabilities) if chance > 0}
     return list(positions), partial(_create, build, scenarios, first_stage, positions)
 
@@ -55,6 +67,53 @@ def _create(
     # mpi-sppy uses the first-stage cost only in reports; the objective holds the whole cost.
     attach_root_node(model, 0, [model.find_component(v) for v in first_stage], do_uniform=False)
     model._mpisppy_probability = float(scenarios.probabilities[positions[name]])
+    return model
+
+
+def _tree_creator(
+    build: Callable[[ScenarioSet], Any],
+    tree: ScenarioSet,
+    groups: list[Sequence[str]],
+    stages: Stages,
+) -> tuple[list[str], Callable[..., Any]]:
+    decision_levels(tree, stages, len(groups) - 1)
+    found = levels(tree, stages)
+    names, leaves = node_names(found)[1:], found[-1]
+    # mpi-sppy numbers the scenarios depth first.
+    order = np.lexsort([level.node[leaves.first] for level in reversed(found)])
+    routes = {}
+    for k, leaf in enumerate(order):
+        path = leaves.first[leaf]
+        above = [
+            (own[x.node[path]], x.conditional[x.node[path]])
+            for own, x in zip(names, found, strict=True)
+        ]
+        routes[f"scen{k}"] = path, leaves.probability[leaf], [("ROOT", 1.0), *above[:-1]]
+    return list(routes), partial(_create_in_tree, build, tree, groups, routes)
+
+
+def _create_in_tree(
+    build: Callable[[ScenarioSet], Any],
+    tree: ScenarioSet,
+    groups: list[Sequence[str]],
+    routes: dict[str, Any],
+    name: str,
+    **_: Any,
+) -> Any:
+    from mpisppy.scenario_tree import ScenarioNode
+
+    if name not in routes:
+        raise ValueError(f"No scenario {name!r}; use the names returned with this creator.")
+    path, chance, route = routes[name]
+    model = build(tree.subset([path]))
+    model._mpisppy_node_list, model._mpisppy_probability, parent = [], float(chance), None
+    staged = zip(route, staged_variables(model, groups), strict=False)
+    for stage, ((node, conditional), variables) in enumerate(staged, 1):
+        made = ScenarioNode(
+            node, float(conditional), stage, 0, variables, model, parent_name=parent
+        )
+        model._mpisppy_node_list.append(made)
+        parent = node
     return model
 
 

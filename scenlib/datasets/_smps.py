@@ -14,6 +14,7 @@ ADDRESS = (
 PROBLEMS = {
     **{name: (f"wright/{name}", name) for name in ("lands", "gbd", "ssn", "storm")},
     "stormg2-27": ("posts/storm", "stormg2"),
+    "pltexpa-3-6": ("posts/pltexp", "pltexpa-3"),
     "sslp_5_25-50": ("siplib/sslp", "sslp_5_25-50"),
     "dcap233-200": ("siplib/dcap233", "dcap233-200"),
 }
@@ -22,8 +23,9 @@ PROBLEMS = {
 def smps(name: str) -> tuple[Path, Path, Path]:
     """A test problem's core, time and stoch files, for `programs.read_smps(*files)`.
 
-    `name` is "lands", "gbd", "ssn", "storm", "stormg2-27", "sslp_5_25-50" or "dcap233-200". The
-    files come from the folder named by ``SCENLIB_DATA``, or else are downloaded once and checked.
+    `name` is "lands", "gbd", "ssn", "storm", "stormg2-27", "sslp_5_25-50", "dcap233-200" or, with
+    three stages, "pltexpa-3-6". The files come from the folder named by ``SCENLIB_DATA``, or else
+    are downloaded once and checked.
     """
     if name not in PROBLEMS:
         raise ValueError(f"No SMPS problem {name!r}; choose from {list(PROBLEMS)}.")

@@ -1,4 +1,4 @@
-"""Your own two-stage model: solve it, cost a plan, and bound how good the plan is."""
+"""Your own model: solve it, cost a plan, and bound how good the plan is."""
 
 from scenlib.programs._appraise import Appraisal, appraise
 from scenlib.programs._certify import Certificate, certify

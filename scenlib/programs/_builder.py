@@ -11,6 +11,7 @@ import numpy as np
 
 from scenlib import parallel
 from scenlib._labels import listed
+from scenlib._nodes import Stages, later_names
 from scenlib.programs._from_pyomo import from_pyomo
 from scenlib.programs._linear import Linear
 from scenlib.scenarios import ScenarioSet
@@ -22,11 +23,14 @@ ALL = slice(None)
 class Source(Protocol):
     """Where a program's models come from."""
 
+    #: The first stage's variables; those of every stage but the last; and the stages' lengths.
     names: list[str]
+    staged: list[list[str]]
+    stages: Stages
     maximise: bool
 
     def refresh(self, scenarios: ScenarioSet) -> None:
-        """Check the scenarios, and bring `names` and `maximise` up to date."""
+        """Check the scenarios, and bring the names and `maximise` up to date."""
 
     def models(
         self, scenarios: ScenarioSet, part: slice = ALL, executor: Any = None
@@ -35,19 +39,28 @@ class Source(Protocol):
 
 
 class Builder:
-    def __init__(self, build: Callable[[ScenarioSet], Any], first_stage: Sequence[str]) -> None:
+    def __init__(
+        self,
+        build: Callable[[ScenarioSet], Any],
+        first_stage: Sequence[str],
+        later: Sequence[str | Sequence[str]],
+        stages: Stages,
+    ) -> None:
         if not callable(build) or hasattr(build, "component_objects"):
             raise TypeError("build must be a function from one scenario to its Pyomo model.")
         if not first_stage or not all(isinstance(name, str) for name in first_stage):
             raise ValueError("Name the first-stage variables, as in Program(build, 'x', 'y').")
-        self.build, self.first_stage = build, first_stage
+        self.build, self.groups = build, [list(first_stage), *later_names(later)]
+        self.staged: list[list[str]] = [[] for _ in self.groups]
+        self.stages = stages
         self.names: list[str] = []
         self.maximise = False
         self.known: dict[Hashable, Linear] = {}
         self.witness: tuple[ScenarioSet, Linear] | None = None
 
     def __str__(self) -> str:
-        return f"first stage: {listed(self.first_stage)}"
+        later = f"; {len(self.groups) + 1} stages" * (len(self.groups) > 1)
+        return f"first stage: {listed(self.groups[0])}{later}"
 
     def __getstate__(self) -> dict[str, Any]:
         return self.__dict__ | {"known": {}, "witness": None}
@@ -57,13 +70,14 @@ class Builder:
         one = _single(scenarios, 0)
         if self.witness and _labels(self.witness[0]) == _labels(one):
             model, *said = self._build(self.witness[0])
-            if said == [self.names, self.maximise] and _equal(model, self.witness[1]):
+            if said == [self.staged, self.maximise] and _equal(model, self.witness[1]):
                 return
-        model, self.names, self.maximise = self._build(one)
+        model, self.staged, self.maximise = self._build(one)
+        self.names = self.staged[0]
         self.known, self.witness = {_key(one, 0): model}, (one, model)
 
-    def _build(self, one: ScenarioSet) -> tuple[Linear, list[str], bool]:
-        return from_pyomo(self.build(one), self.first_stage)
+    def _build(self, one: ScenarioSet) -> tuple[Linear, list[list[str]], bool]:
+        return from_pyomo(self.build(one), self.groups)
 
     def models(
         self, scenarios: ScenarioSet, part: slice = ALL, executor: Any = None
@@ -81,7 +95,7 @@ class Builder:
             parts = parallel.run(work, parallel.chunks(sets, 250), executor, "building")
             built = [model for models in parts for model in models]
         for (key, k), (model, *said) in zip(new.items(), built, strict=True):
-            if said != [self.names, self.maximise]:
+            if said != [self.staged, self.maximise]:
                 raise ValueError(
                     f"Scenario {k}'s model has other first-stage variables, or another sense, than "
                     "the first's. They must be the same in every scenario."

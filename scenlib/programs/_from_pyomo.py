@@ -7,14 +7,14 @@ from typing import Any
 
 import numpy as np
 
-from scenlib._labels import listed
+from scenlib._staging import staged_variables
 from scenlib.programs._linear import Linear
 
 _UNSUPPORTED = ("SOSConstraint", "LogicalConstraint", "Disjunction", "Complementarity")
 
 
-def from_pyomo(model: Any, first_stage: Sequence[str]) -> tuple[Linear, list[str], bool]:
-    """The arrays, the first stage's names, and whether the model maximises."""
+def from_pyomo(model: Any, groups: Sequence[Sequence[str]]) -> tuple[Linear, list[list[str]], bool]:
+    """The arrays, the names of each group's members, and whether the model maximises."""
     import pyomo.environ as pyo
 
     if not isinstance(model, pyo.Block) or not model.is_constructed():
@@ -25,8 +25,8 @@ def from_pyomo(model: Any, first_stage: Sequence[str]) -> tuple[Linear, list[str
     objectives = list(model.component_data_objects(pyo.Objective, active=True))
     if len(objectives) != 1:
         raise ValueError(f"The model needs one active objective, but has {len(objectives)}.")
-    first = _first_stage(model, first_stage)
-    variables = list(first)
+    staged = staged_variables(model, groups)
+    variables = [variable for stage in staged for variable in stage]
     position = {id(variable): k for k, variable in enumerate(variables)}
 
     def terms(part: Any, expression: Any) -> tuple[list[int], Any, float]:
@@ -51,7 +51,7 @@ def from_pyomo(model: Any, first_stage: Sequence[str]) -> tuple[Linear, list[str
     cost[priced] = prices
     sign, (lower, upper) = -1 if maximise else 1, np.array(bounds, float).T.copy()
     linear = Linear(
-        len(first),
+        sum(map(len, staged)),
         sign * float(offset),
         sign * cost,
         lower,
@@ -62,23 +62,7 @@ def from_pyomo(model: Any, first_stage: Sequence[str]) -> tuple[Linear, list[str
         np.array(values, float),
         *np.array(limits, float).reshape(-1, 2).T.copy(),
     )
-    return linear, [variable.name for variable in first], maximise
-
-
-def _first_stage(model: Any, names: Sequence[str]) -> list[Any]:
-    """The named variables' members, in the model's own order."""
-    import pyomo.environ as pyo
-
-    chosen = set()
-    for name in names:
-        part = model.find_component(name)
-        if part is None or part.ctype is not pyo.Var:
-            own = listed((v.name for v in model.component_objects(pyo.Var)), 20)
-            raise ValueError(f"The model has no variable {name!r}; it has {own}.")
-        chosen |= set(map(id, part.values() if part.is_indexed() else [part]))
-    if not chosen:
-        raise ValueError(f"The first stage, {listed(names)}, has no members.")
-    return [v for v in model.component_data_objects(pyo.Var) if id(v) in chosen]
+    return linear, [[variable.name for variable in stage] for stage in staged], maximise
 
 
 def _linear_form(part: Any, expression: Any) -> Any:

@@ -16,7 +16,7 @@ SLACK = 1e-5  # by which a decision from one solve may miss the constraints of a
 
 @dataclass(frozen=True, eq=False, slots=True)
 class Linear:
-    """Minimise `offset + cost @ x`. The first `width` columns are the first stage."""
+    """Minimise `offset + cost @ x`. The first `width` columns come before the last stage."""
 
     width: int
     offset: float
@@ -113,6 +113,35 @@ def stack(models: Sequence[Linear], weights: Floats) -> Linear:
         values=joined("values"),
         row_lower=joined("row_lower"),
         row_upper=joined("row_upper"),
+    )
+
+
+def stack_tree(models: Sequence[Linear], weights: Floats, copies: Integers) -> Linear:
+    """The extensive form of a tree.
+
+    `copies[s, j]` numbers scenario s's copy of early column j, from 0. Scenarios that must decide
+    alike have the same number.
+    """
+    apart = stack([replace(model, width=0) for model in models], weights)
+    counts = np.array([len(model.cost) for model in models])
+    early = (np.cumsum(counts) - counts)[:, None] + np.arange(copies.shape[1])
+    target, width = np.full(counts.sum(), -1), int(copies.max()) + 1
+    target[early] = copies
+    target[target < 0] = width + np.arange(counts.sum() - copies.size)
+
+    def merged(name: str, how: np.ufunc, start: Any) -> Any:
+        values = np.full(target.max() + 1, start)
+        how.at(values, target, getattr(apart, name))
+        return values
+
+    return replace(
+        apart,
+        width=width,
+        cost=merged("cost", np.add, 0.0),
+        lower=merged("lower", np.maximum, -np.inf),
+        upper=merged("upper", np.minimum, np.inf),
+        integer=merged("integer", np.logical_or, False),
+        columns=target[apart.columns],
     )
 
 

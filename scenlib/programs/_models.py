@@ -33,6 +33,11 @@ def as_model(program: Any) -> Model:
             "program must be a Program, an expansion.Case, a commitment.System or another object "
             f"with solve and costs, not a {type(program).__name__}."
         )
+    if getattr(program, "_multistage", False):
+        raise ValueError(
+            "Sampled bounds need two stages: with more, each drawn path would know its future. "
+            "Judge the plan as a policy, by running it on fresh paths."
+        )
     return Model(program.solve, program.costs)
 
 

@@ -1,10 +1,11 @@
-"""A two-stage stochastic program, from the model of one scenario."""
+"""A stochastic program, from the model of one scenario."""
 
 from __future__ import annotations
 
 from collections.abc import Callable, Hashable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import partial
+from itertools import chain
 from time import monotonic
 from typing import Any
 
@@ -13,9 +14,11 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from scenlib import parallel
-from scenlib._labels import aligned, listed
+from scenlib._labels import aligned, as_index, listed
+from scenlib._nodes import Stages, possible
 from scenlib.programs._builder import Builder, Source
 from scenlib.programs._linear import Linear, stack
+from scenlib.programs._multistage import copies_of, fixed, solve_tree
 from scenlib.programs._solver import Backend, scenario_costs, solve_by_cuts
 from scenlib.scenarios import Floats, ScenarioSet, require_set
 from scenlib.solver import (
@@ -47,6 +50,8 @@ class Plan:
     bound: float
     #: Whether a higher objective is better.
     maximised: bool = field(default=False, repr=False)
+    #: With more than two stages: the later decisions, a row for each scenario that was solved.
+    later: pd.DataFrame | None = field(default=None, repr=False)
 
 
 class InfeasibleDecision(ValueError):
@@ -54,16 +59,22 @@ class InfeasibleDecision(ValueError):
 
 
 class Program:
-    """Your linear or mixed-integer Pyomo model of one scenario, as a two-stage program.
+    """Your linear or mixed-integer Pyomo model of one scenario, as a stochastic program.
 
     Parameters
     ----------
     build
         `build(scenario)` returns a `ConcreteModel` for a `ScenarioSet` of one. Its objective is the
-        total of both stages, to minimise or maximise. It should depend on that scenario alone,
+        total of all stages, to minimise or maximise. It should depend on that scenario alone,
         since each is built once and remembered.
     first_stage
-        The names of the variables that are chosen before the outcome is known.
+        The names of the variables that are chosen before the outcome is known. A name may
+        be "x", "x[0]" or "x[*,0]".
+    later
+        For more than two stages, on a tree: the names chosen once the scenarios' first stage is
+        known, those chosen after its second, and so on. Any others know the whole path.
+    stages
+        The number of times in each of those stages; by default, one.
     solver
         "highs", or any name that Pyomo's `SolverFactory` knows. Another solver gets the extensive
         form, and takes its gap and limits from `options`.
@@ -75,16 +86,24 @@ class Program:
         self,
         build: Callable[[ScenarioSet], Any],
         *first_stage: str,
+        later: Sequence[str | Sequence[str]] = (),
+        stages: Stages = None,
         solver: str = "highs",
         options: Mapping[str, Any] | None = None,
     ) -> None:
-        self._start(Builder(build, first_stage), solver, options)
+        if stages is not None and not later:
+            raise ValueError("stages needs later, the variables that are chosen after each.")
+        self._start(Builder(build, first_stage, later, stages), solver, options)
 
     def _start(self, source: Source, solver: str, options: Mapping[str, Any] | None) -> None:
         name = "highs" if solver.lower() == "highs" else solver
         self._source, self._backend = source, Backend(name, dict(options or {}))
         if name != "highs":
             self._backend.plugin()
+
+    @property
+    def _multistage(self) -> bool:
+        return len(self._source.staged) > 1
 
     def __repr__(self) -> str:
         return f"Program({self._source})"
@@ -108,8 +127,8 @@ class Program:
         gap
             By default 1e-7, or 1e-4 if the model has integers.
         method
-            "extensive" hands the solver every scenario at once. "cuts" decomposes, and needs a
-            continuous second stage. By default, a large problem is decomposed if it can be.
+            "extensive" hands the solver every scenario at once. "cuts" decomposes, and needs two
+            stages, the second continuous. By default, a large problem is decomposed if it can be.
         time_limit, nodes
             Stop after so many seconds of search, or branch-and-bound nodes. The best plan so far
             is returned, with a `scenlib.solver.GapWarning`.
@@ -121,8 +140,31 @@ class Program:
         check_limit("nodes", nodes)
         if self._backend.name != "highs" and (method == "cuts" or time_limit or nodes):
             raise ValueError(f"Cuts and limits need HiGHS; give {self._backend.name} options=.")
-        if not scenarios.probabilities.all():
-            scenarios = scenarios.subset(np.flatnonzero(scenarios.probabilities))
+        if method == "cuts" and self._multistage:
+            raise ValueError("Cuts need two stages; use method='extensive'.")
+        rows = as_index(scenarios.names or range(len(scenarios)))[scenarios.probabilities > 0]
+        scenarios = possible(scenarios)
+        models, chance, later = self._all_models(scenarios), scenarios.probabilities, None
+        limits = _default_gap(models) if gap is None else gap, time_limit or np.inf, nodes
+        try:
+            if self._multistage:
+                first, *rest = staged = self._source.staged
+                copies = copies_of(staged, scenarios, self._source.stages)
+                values, outcome = solve_tree(self._backend, models, chance, copies, *limits)
+                x = values[0, : len(first)]
+                later = pd.DataFrame(values[:, len(first) :], rows, list(chain(*rest)))
+            else:
+                x, outcome = self._search(models, chance, method, *limits)
+        except Infeasible:
+            raise Infeasible(self._why_infeasible(models, scenarios)) from None
+        cost, sign = outcome.objective, -1 if self._source.maximise else 1
+        if not outcome.finished:
+            warn_of_gap(cost, outcome.bound, in_dollars=False)
+        decision = pd.Series(x + 0.0, self._source.names, name="decision")
+        bound = float(min(outcome.bound, cost))
+        return Plan(decision, sign * float(cost), sign * bound, sign < 0, later)
+
+    def _all_models(self, scenarios: ScenarioSet) -> list[Linear]:
         self._source.refresh(scenarios)
         size = len(scenarios) * self._source.models(scenarios.subset([0]))[0].size
         if len(scenarios) > MOST_SCENARIOS or size > MOST_SIZE:
@@ -130,18 +172,7 @@ class Program:
                 f"{len(scenarios):,} scenarios make {size:,} rows, columns and coefficients; the "
                 f"limits are {MOST_SCENARIOS:,} and {MOST_SIZE:,}. Sample or reduce them first."
             )
-        models, chance = self._source.models(scenarios), scenarios.probabilities
-        if gap is None:
-            gap = 1e-4 if any(model.integer.any() for model in models) else 1e-7
-        try:
-            x, outcome = self._search(models, chance, method, gap, time_limit or np.inf, nodes)
-        except Infeasible:
-            raise Infeasible(self._why_infeasible(models, scenarios)) from None
-        cost, sign = outcome.objective, -1 if self._source.maximise else 1
-        if not outcome.finished:
-            warn_of_gap(cost, outcome.bound, in_dollars=False)
-        decision = pd.Series(x + 0.0, self._source.names, name="decision")
-        return Plan(decision, sign * float(cost), sign * float(min(outcome.bound, cost)), sign < 0)
+        return self._source.models(scenarios)
 
     def _search(
         self,
@@ -191,14 +222,20 @@ class Program:
 
         `plan` may also be a decision alone. A scenario in which it is infeasible is a `ValueError`.
         The work is done in this process, unless `executor` is an `Executor` or a Dask `Client`.
+
+        With more stages, the scenarios are taken as a tree, and all later decisions are chosen
+        afresh for it. That prices the first decision, and is no test of a policy.
         """
         require_set(scenarios)
         self._source.refresh(scenarios)
         x, parts = self._checked(plan), []
-        work = partial(scenario_costs, self._backend, x)
+        early = self._follow_up(x, scenarios) if self._multistage else None
+        work = partial(scenario_costs, self._backend, x if early is None else x[:0])
         step = _CHUNK if executor is None else 64 * _CHUNK  # to bound the memory
         for start in parallel.progress(range(0, len(scenarios), step), "costing"):
             models = self._source.models(scenarios, slice(start, start + step), executor)
+            if early is not None:
+                models = list(map(fixed, models, early[start:]))
             if executor is None:
                 parts.append(work(models))
             else:
@@ -212,6 +249,22 @@ class Program:
             )
         return -totals if self._source.maximise else totals
 
+    def _follow_up(self, x: Floats, tree: ScenarioSet) -> Floats:
+        """Each scenario's best decisions before the last stage, if the first is `x`."""
+        if not tree.probabilities.all():
+            raise ValueError("A branch of zero probability has no best decision; leave it out.")
+        models = self._all_models(tree)
+        copies = copies_of(self._source.staged, tree, self._source.stages)
+        try:
+            return solve_tree(
+                self._backend, models, tree.probabilities, copies, _default_gap(models), first=x
+            )[0]
+        except Infeasible:
+            raise InfeasibleDecision(
+                "After this decision, no later ones suit the whole tree. Add a slack variable, "
+                "with a penalty, to the constraints that fail, or plan with this tree."
+            ) from None
+
     def _checked(self, plan: Any) -> Floats:
         names = self._source.names
         decision = aligned(plan.decision if isinstance(plan, Plan) else plan, names, "The decision")
@@ -222,6 +275,10 @@ class Program:
         if x.shape != (len(names),) or not np.isfinite(x).all():
             raise ValueError(f"The decision needs a finite value for each of {listed(names)}.")
         return x
+
+
+def _default_gap(models: Sequence[Linear]) -> float:
+    return 1e-4 if any(model.integer.any() for model in models) else 1e-7
 
 
 def _name(scenarios: ScenarioSet, position: Any) -> Hashable:

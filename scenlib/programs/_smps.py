@@ -11,7 +11,8 @@ from typing import Any
 import numpy as np
 
 from scenlib._labels import listed, order_of
-from scenlib.files import Core, Entry, Factor, Periods, read_smps_files
+from scenlib._nodes import Stages
+from scenlib.files import Core, Factor, Periods, read_smps_files
 from scenlib.programs._builder import ALL
 from scenlib.programs._linear import Linear
 from scenlib.programs._program import Program
@@ -28,7 +29,7 @@ def read_smps(
     solver: str = "highs",
     options: Mapping[str, Any] | None = None,
 ) -> SmpsProgram:
-    """Read a two-stage program from its three SMPS files.
+    """Read a stochastic program from its three SMPS files.
 
     `time` and `stoch` default to the core's siblings. `solver` and `options` are `Program`'s.
     """
@@ -36,8 +37,9 @@ def read_smps(
 
 
 class SmpsProgram(Program):
-    """What `read_smps` returns. Its scenarios have one time, and a variable for each random entry,
-    named by its column and row, as in "RHS DEMAND1"."""
+    """What `read_smps` returns. Its scenarios have a time for each period after the first, and a
+    variable for each random entry, named by its column and row, as in "RHS DEMAND1". An entry's
+    value stands at the time when it becomes known, with zeros at the others."""
 
     def __init__(
         self,
@@ -48,7 +50,7 @@ class SmpsProgram(Program):
         options: Mapping[str, Any] | None,
     ) -> None:
         self._factors, self._times = factors, periods.names[1:]
-        self._arrays = _Arrays(core, periods, [x for factor in factors for x in factor.entries])
+        self._arrays = _Arrays(core, periods, factors)
         self._start(self._arrays, solver, options)
 
     def __repr__(self) -> str:
@@ -81,14 +83,15 @@ class SmpsProgram(Program):
         return prod(len(factor.values) for factor in self._factors)
 
     def _check_size(self, count: float, remedy: str) -> None:
-        if count > MOST_VALUES // len(self._arrays.labels):
+        each = len(self._arrays.labels) * len(self._times)
+        if count > MOST_VALUES // each:
             raise ValueError(
-                f"{_in_words(count).capitalize()} scenarios of {len(self._arrays.labels):,} values "
+                f"{_in_words(count).capitalize()} scenarios of {each:,} values "
                 f"are too many to list; the limit is {MOST_VALUES:,} values. {remedy}"
             )
 
     def _set(self, parts: list[Floats], chance: Any = None, names: Any = None) -> ScenarioSet:
-        values, labels = np.hstack(parts)[:, None], self._arrays.labels
+        values, labels = np.hstack(parts)[:, None] * self._arrays.dates + 0.0, self._arrays.labels
         return ScenarioSet(values, chance, names=names, times=self._times, variables=labels)
 
 
@@ -113,8 +116,13 @@ def _quantiles(factor: Factor, levels: Floats) -> Floats:
 class _Arrays:
     """The core as arrays, and the places in them that a scenario's values go to."""
 
-    def __init__(self, core: Core, periods: Periods, entries: list[Entry]) -> None:
-        self.names = [name for name, stage in periods.columns.items() if stage == 0]
+    def __init__(self, core: Core, periods: Periods, factors: list[Factor]) -> None:
+        entries, later = [x for factor in factors for x in factor.entries], len(periods.names) - 1
+        self.staged = [[j for j, own in periods.columns.items() if own == k] for k in range(later)]
+        self.names = self.staged[0]
+        self.stages: Stages = None
+        # Time × entry: whether the entry becomes known then.
+        self.dates = np.concatenate([x.known for x in factors]) == 1 + np.arange(later)[:, None]
         self.maximise = core.maximise
         self.labels = [f"{column or core.sets.get('RHS', 'RHS')} {row}" for column, row in entries]
         # All the core's numbers lie in one vector, with a last place for the zeros not given.
@@ -134,7 +142,7 @@ class _Arrays:
         upper = np.array([core.upper.get(j, np.inf) for j in columns])
         integer, none = np.array(list(core.columns.values())), np.empty(0)
         self.core = Linear(
-            len(self.names), 0, none, lower, upper, integer, row, column, *[none] * 3
+            sum(map(len, self.staged)), 0, none, lower, upper, integer, row, column, *[none] * 3
         )
         self.core = self._filled(self.numbers, True, True)
         self.varies = [
@@ -146,10 +154,10 @@ class _Arrays:
         return f"{len(self.names):,} + {later:,} columns, {len(self.sides):,} rows"
 
     def refresh(self, scenarios: ScenarioSet) -> None:
-        if scenarios.values.shape[1:] != (1, len(self.labels)):
+        if scenarios.values.shape[1:] != self.dates.shape:
             raise ValueError(
-                f"The scenarios need one time and the variables {listed(self.labels)}, as those "
-                "from .sample(n) have."
+                f"The scenarios need {'one time' if len(self.dates) == 1 else 'a time a period'} "
+                f"and the variables {listed(self.labels)}, as those from .sample(n) have."
             )
 
     def models(
@@ -157,7 +165,10 @@ class _Arrays:
     ) -> list[Linear]:
         order = order_of(scenarios.variables, self.labels, "The scenarios' variables")
         models, numbers = [], self.numbers.copy()
-        for values in scenarios.values[part, 0][:, order]:
+        given = scenarios.values[part][:, :, order]
+        if given[:, ~self.dates].any():
+            raise ValueError("An entry has a value outside its own period, where it must be zero.")
+        for values in given.sum(axis=1):
             numbers[self.random] = values
             models.append(self._filled(numbers, *self.varies))
         return models

@@ -7,7 +7,8 @@ from os import PathLike
 from scenlib.files._smps._core import Core, read_core
 from scenlib.files._smps._periods import Periods, read_periods
 from scenlib.files._smps._siblings import sibling
-from scenlib.files._smps._stoch import Entry, Factor, read_stoch
+from scenlib.files._smps._stoch import Factor, read_stoch
+from scenlib.files._smps._timing import Entry
 
 __all__ = ["Core", "Entry", "Factor", "Periods", "read_smps_files"]
 

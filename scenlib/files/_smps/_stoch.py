@@ -10,13 +10,12 @@ import numpy as np
 from scenlib.files._smps._core import Core
 from scenlib.files._smps._lines import Line, sections
 from scenlib.files._smps._periods import Periods
-from scenlib.scenarios import SUM_TOLERANCE, Floats
+from scenlib.files._smps._timing import Entry, check_branches, when_known
+from scenlib.scenarios import SUM_TOLERANCE, Floats, Integers
 
 HEADINGS = {"STOCH": 1, "NAME": 1, "INDEP": 3, "BLOCKS": 3, "SCENARIOS": 3}
 ROUNDING = 2e-3  # in a sum of printed probabilities, such as 300 times 0.00333
 MOST_VALUES = 50_000_000
-
-Entry = tuple[str | None, str]  # a column, or None for the right-hand side, and a row
 
 
 @dataclass(frozen=True)
@@ -29,6 +28,8 @@ class Factor:
     #: Outcome × entry; or else a mean and a variance, or two ends.
     values: Floats
     probabilities: Floats
+    #: The period in which each entry becomes known, from 1.
+    known: Integers
     names: list[str] | None = None
 
 
@@ -40,6 +41,8 @@ class _Draft:
     outcomes: list[tuple[int | None, dict[Entry, float]]] = field(default_factory=list)
     probabilities: list[float] = field(default_factory=list)
     names: dict[str, int] = field(default_factory=dict)
+    period: int | None = None
+    branches: list[tuple[int | None, int, Line]] = field(default_factory=list)
 
     def start(self, line: Line, position: int, parent: int | None) -> None:
         chance = line.value(position) if self.law == "DISCRETE" else 1.0
@@ -75,9 +78,9 @@ class _Reader:
     def independent(self, line: Line) -> None:
         line.expect("a column, a row, a value, perhaps a period, and a probability", 4, 5)
         entry = self._entry(line, line.fields[1])
-        if len(line.fields) == 5:
-            self._check_period(line, 3)
         draft = self.current = self.drafts.setdefault(entry, _Draft(line, self.law))
+        if len(line.fields) == 5:
+            self._date(draft, line, 3)
         if draft.outcomes and (draft.law, self.law) != ("DISCRETE", "DISCRETE"):
             raise line.error("this entry has a distribution already.")
         draft.start(line, -1, None)
@@ -89,13 +92,13 @@ class _Reader:
 
     def block(self, line: Line) -> None:
         line.expect("BL, the block's name, its period and a probability", 4)
-        self._check_period(line, 2)
         draft = self.current = self.drafts.setdefault(line.fields[1], _Draft(line))
+        self._date(draft, line, 2)
         draft.start(line, 3, 0 if draft.outcomes else None)  # later ones list changes to the first
 
     def scenario(self, line: Line) -> None:
         line.expect("SC, the scenario's name, its parent, a probability and a period", 5)
-        self._check_period(line, 4)
+        period = self._period(line, 4)
         draft = self.current = self.drafts.setdefault(None, _Draft(line))
         name, parent = (word.strip("'\"‘’") for word in line.fields[1:3])
         if name in draft.names:
@@ -103,6 +106,7 @@ class _Reader:
         if parent not in draft.names and parent.upper() != "ROOT":
             raise line.error(f"the parent {parent!r} is neither ROOT nor an earlier scenario.")
         draft.start(line, 3, draft.names.get(parent))
+        draft.branches.append((draft.names.get(parent), period, line))
         draft.names[name] = len(draft.names)
 
     def values(self, line: Line) -> None:
@@ -132,9 +136,17 @@ class _Reader:
         if changes.setdefault(entry, value) != value:
             raise line.error("this entry has another value in the same outcome.")
 
-    def _check_period(self, line: Line, position: int) -> None:
-        if (name := line.fields[position]).upper() not in map(str.upper, self.periods.names):
+    def _period(self, line: Line, position: int) -> int:
+        name, names = line.fields[position], [x.upper() for x in self.periods.names]
+        if name.upper() not in names:
             raise line.error(f"the time file has the periods {self.periods.names}, not {name!r}.")
+        return names.index(name.upper())
+
+    def _date(self, draft: _Draft, line: Line, position: int) -> None:
+        period = max(self._period(line, position), 1)
+        if draft.period not in (None, period):
+            raise line.error(f"these outcomes have another period at line {draft.line.number}.")
+        draft.period = period
 
 
 def read_stoch(file: Path, core: Core, periods: Periods) -> list[Factor]:
@@ -155,10 +167,10 @@ def read_stoch(file: Path, core: Core, periods: Periods) -> list[Factor]:
             reader.values(line)
     if not reader.owners:
         raise ValueError(f"{file.name} makes nothing random; it needs INDEP, BLOCKS or SCENARIOS.")
-    return [_factor(draft, core) for draft in reader.drafts.values()]
+    return [_factor(draft, core, periods) for draft in reader.drafts.values()]
 
 
-def _factor(draft: _Draft, core: Core) -> Factor:
+def _factor(draft: _Draft, core: Core, periods: Periods) -> Factor:
     entries = list(dict.fromkeys(entry for _, changes in draft.outcomes for entry in changes))
     if len(entries) * len(draft.outcomes) > MOST_VALUES:
         raise draft.line.error(f"these outcomes hold more than {MOST_VALUES:,} values in all.")
@@ -174,4 +186,6 @@ def _factor(draft: _Draft, core: Core) -> Factor:
         raise draft.line.error(f"{said}, not 1.")
     if abs(chances.sum() - 1) > SUM_TOLERANCE:
         draft.line.warn(f"{said}, and were scaled to 1.")
-    return Factor(entries, draft.law, values, chances / chances.sum(), list(draft.names) or None)
+    known, names = when_known(entries, periods, draft.period), list(draft.names) or None
+    check_branches(values, known, draft.branches, len(periods.names) - 1)
+    return Factor(entries, draft.law, values, chances / chances.sum(), known, names)

@@ -37,6 +37,7 @@ from scenlib import (
     hedging,
     load,
     plots,
+    programs,
     read_scenarios,
     reduction,
 )
@@ -389,6 +390,42 @@ if AS_WRITTEN:
 # lies within the range of its seeds. Keeping the hourly extremes does worst among them: it is meant
 # for problems in which a shortfall is ruinous, and here one costs about three times the price.
 #
+# (own-certified)=
+# ### To a certified plan
+#
+# You need not write the sum over scenarios, or `costs`, yourself. Write the model as if the one
+# scenario were certain.
+
+
+# %%
+def one_day(scenario):
+    d = net_load(scenario)[0]
+    m = pyo.ConcreteModel()
+    m.x, m.y = (pyo.Var(range(24), within=pyo.NonNegativeReals) for _ in "xy")
+    m.meet = pyo.Constraint(range(24), rule=lambda m, t: m.x[t] + m.y[t] >= d[t])
+    m.cost = pyo.Objective(expr=60 * sum(m.x.values()) + 200 * sum(m.y.values()))
+    return m
+
+
+# %% [markdown]
+# Five lines then choose ten scenarios by their effect on the decision, plan on them, and bound the
+# plan's regret, as {ref}`a later chapter <your-own-model>` explains.
+
+# %% tags=["nbval-ignore-output"]
+program = programs.Program(one_day, "x")
+few = reduction.decision_driven(full, N_KEPT, program.solve, program.costs)
+plan = program.solve(few.scenarios)
+certificate = programs.certify(program, plan, full)
+print(certificate)
+
+# %% tags=["remove-cell"]
+assert np.allclose(program.costs(plan, full), costs(plan.decision.to_numpy(), full))
+assert expected_cost(plan.decision.to_numpy()) - best < certificate.gap or not AS_WRITTEN
+
+# %% [markdown]
+# The certificate holds for the spreadsheet's scenarios. To allow for those that it lacks, pass a
+# function that draws new ones in place of `full`.
+#
 # (own-pypsa)=
 # ### Into a PyPSA stochastic network
 #
@@ -628,8 +665,8 @@ print(f"Regret: {loss:.2f} % unscaled, {typical['forward']:.2f} % scaled")
 #
 # ```{exercise}
 # :label: ex-own-decision
-# `reduction.decision_driven` needs only a function that solves your problem and one that costs a
-# decision in each scenario. You have written both. Does it beat forward selection?
+# `reduction.decision_driven` needs no `Program`, only a function that solves your problem and one
+# that costs a decision in each scenario. Use your own two. Does it beat forward selection?
 # ```
 #
 # ```{solution-start} ex-own-decision

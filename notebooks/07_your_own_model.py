@@ -1,0 +1,506 @@
+# %% [markdown]
+# (your-own-model)=
+# # Your own model, and how good its plan is
+#
+# So far we have measured regret against the true optimum. If you could compute that, you would not need scenarios. This chapter bounds the regret of any plan from small samples alone, for a model that you write. On three classic problems it certifies a plan from ten chosen scenarios to within 0.3 %. On a fourth, ten are far too few, and the bound says so.
+#
+# The experiment is that of {cite:t}`linderoth2006`, and the bound is that of {cite:t}`mak1999`.
+#
+# **You will learn** to turn a Pyomo model into a stochastic program, why a sample's optimum flatters itself, how to certify a plan, and how many scenarios to use.
+#
+# **You need** {ref}`the primer <primer>`, and confidence intervals for a mean.
+#
+# **It takes** under two minutes to run. The results on the classic test problems were computed with `make studies`; the chapter reads them, and recomputes a slice if it can get their {ref}`files <data>`.
+
+# %%
+import warnings
+from itertools import product
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+import matplotlib.pyplot as plt
+import numpy as np
+import pandas as pd
+import pyomo.environ as pyo
+from myst_nb import glue
+from scipy import stats
+from studies import programs_reduction, programs_sampling
+from studies.baselines import paired
+
+from scenlib import ScenarioSet, datasets, expansion, plots, programs, reduction, studies
+
+plots.style()
+
+# %% [markdown]
+# These parameters set the worked example. Change them and run it again; the saved studies keep their own.
+
+# %%
+UNSERVED = 10  # the price of demand that goes unmet
+DRAWS = 5  # behind the plan that we certify
+
+AS_WRITTEN = (UNSERVED, DRAWS) == (10, 5)
+
+# %% [markdown]
+# ## Write one scenario
+#
+# A utility sizes two generators, $x_g \ge 1000$, at a cost of $c_g$ a unit. Later it learns the share $a_g$ of each that is available, and three demands $d_k$. It meets them by output $y_{gk}$ at a cost of $f_{gk}$, or leaves $u_k$ unserved at a price $q$:
+#
+# $$
+# F(x, \xi) = \sum_g c_g x_g + \min_{y, u \ge 0} \Bigl\{ \sum_{g,k} f_{gk}\, y_{gk} + q \sum_k u_k \;:\;
+# \sum_k y_{gk} \le a_g x_g,\; \sum_g y_{gk} + u_k \ge d_k \Bigr\},
+# $$
+#
+# where $\xi = (a, d)$ is the scenario. This is APL1P {cite:p}`infanger1992`, with the numbers of mpi-sppy's example. Write it as if $\xi$ were known, with no probabilities and no index for scenarios.
+
+
+# %%
+def build(scenario):
+    a, d = np.split(scenario.values[0, :, 0], [2])
+    c, f = [4, 2.5], [[4.3, 2, 0.5], [8.7, 4, 1]]
+    m = pyo.ConcreteModel()
+    m.G, m.K = pyo.RangeSet(0, 1), pyo.RangeSet(0, 2)
+    m.x = pyo.Var(m.G, bounds=(1000, None))
+    m.y = pyo.Var(m.G, m.K, bounds=(0, None))
+    m.u = pyo.Var(m.K, bounds=(0, None))
+    m.most = pyo.Constraint(m.G, rule=lambda m, g: sum(m.y[g, :]) <= a[g] * m.x[g])
+    m.meet = pyo.Constraint(m.K, rule=lambda m, k: sum(m.y[:, k]) + m.u[k] >= d[k])
+    running = sum(f[g][k] * m.y[g, k] for g, k in m.y) + UNSERVED * sum(m.u[:])
+    m.cost = pyo.Objective(expr=sum(c[g] * m.x[g] for g in m.G) + running)
+    return m
+
+
+# %% [markdown]
+# The five numbers are independent, and take a few values each. That makes 1,280 scenarios, few enough to list, so here we can check every bound against the truth.
+
+# %%
+laws = [
+    {1: 0.2, 0.9: 0.3, 0.5: 0.4, 0.1: 0.1},
+    {1: 0.1, 0.9: 0.2, 0.7: 0.5, 0.1: 0.1, 0: 0.1},
+    *[{900: 0.15, 1000: 0.45, 1100: 0.25, 1200: 0.15}] * 3,
+]
+chances = np.prod(list(product(*(law.values() for law in laws))), axis=1)
+everything = ScenarioSet(list(product(*laws)), chances)
+
+
+def sample(n, seed):
+    rng = np.random.default_rng(seed)
+    drawn = [rng.choice(list(law), n, p=list(law.values())) for law in laws]
+    return ScenarioSet(np.column_stack(drawn))
+
+
+# %% [markdown]
+# `Program` needs that function, and the names of the variables that are chosen first. It then supplies `solve` and `costs`.
+
+# %%
+program = programs.Program(build, "x")
+best = program.solve(everything)
+print(f"The optimum is {best.cost:,.2f}, at {best.decision.round().to_dict()}")
+
+
+def regret_of(plan):
+    return everything.probabilities @ program.costs(plan, everything) - best.cost
+
+
+# %% tags=["remove-cell"]
+assert abs(best.cost - 24_642.32) < 0.005 or not AS_WRITTEN
+
+# %% [markdown]
+# (model-sampling)=
+# ## A sample flatters its own plan
+#
+# Write $z^*$ for the optimum, and $\hat z_n$ for the optimum on $n$ random draws. A plan fitted to those draws does at least as well on them as the truly best plan, whose mean cost there is $z^*$ on average. And no plan $\hat x$ truly costs less than $z^*$. So
+#
+# $$
+# \mathbb E\, \hat z_n \;\le\; z^* \;\le\; \mathbb E\, F(\hat x, \xi).
+# $$
+#
+# Sampling estimates both ends: solve many samples for a *lower estimate*, and cost their plans on fresh draws for an *upper estimate*.
+
+# %% tags=["nbval-ignore-output"]
+ends = {}
+for n in (2, 10, 50):
+    plans = [program.solve(sample(n, seed)) for seed in range(40)]
+    lower = pd.Series([plan.bound for plan in plans])
+    upper = pd.Series([best.cost + regret_of(plan) for plan in plans])
+    ends[n] = {"lower": lower.mean(), "its error": lower.sem(), "upper": upper.mean()}
+pd.DataFrame(ends).T.round().astype(int).rename_axis("n")
+
+# %% tags=["remove-cell"]
+if AS_WRITTEN:
+    assert ends[2]["lower"] < best.cost < ends[50]["upper"] < ends[10]["upper"] < ends[2]["upper"]
+    assert ends[50]["its error"] > ends[50]["upper"] - best.cost
+
+# %% [markdown]
+# The two close in. But with 50 draws the lower estimate's standard error is larger than the regret that we want to see, since each sample is lucky or unlucky as a whole.
+#
+# (model-certify)=
+# ## Take 1: a bound on the regret
+#
+# The cure is to use the *same* draws for both ends, so that the luck cancels. On each of $M$ fresh batches, take the plan's mean cost less that batch's optimum:
+#
+# $$
+# G_m = \frac1n \sum_{i=1}^n F(\hat x, \xi_{mi}) - \hat z_{n,m}.
+# $$
+#
+# No $G_m$ is negative, and their expectation is at least the regret. So an upper confidence limit for their mean is one for the regret.
+
+# %% tags=["nbval-ignore-output"]
+plan = program.solve(sample(DRAWS, seed=0))
+
+gaps = []
+for seed in range(1, 31):
+    batch = sample(100, seed)
+    gaps.append(program.costs(plan, batch).mean() - program.solve(batch).bound)
+limit = np.mean(gaps) + stats.t.ppf(0.95, len(gaps) - 1) * stats.sem(gaps)
+print(f"The regret is at most {limit:.0f}. In truth it is {regret_of(plan):.0f}.")
+
+# %% [markdown]
+# We subtract the solver's *bound*, not the cost of its best plan. A search that stops early then widens the limit, and cannot break it.
+#
+# ## Take 2: `certify`
+#
+# `certify` does the same with seeds of its own, and adds an interval for the plan's cost. `sample` may also be a large set to draw from.
+
+# %% tags=["nbval-ignore-output"]
+certificate = programs.certify(program, plan, sample)
+certificate
+
+# %% tags=["remove-cell"]
+same = iter(range(1, 31))
+assert np.isclose(programs.certify(program, plan, lambda n, _: sample(n, next(same))).gap, limit)
+if AS_WRITTEN:
+    assert regret_of(plan) < min(limit, certificate.gap)
+    assert certificate.interval[0] < best.cost + regret_of(plan) < certificate.interval[1]
+
+# %% [markdown]
+# Does 95 % mean 95 %? We make a hundred plans of mixed quality, and give each a quick certificate, from ten batches of 25.
+
+# %% tags=["hide-input"] mystnb={"figure": {"caption": "A hundred plans' true regrets, and their certified limits. A limit holds if it lies above the line.", "name": "fig-model-coverage"}, "image": {"alt": "Dots above a diagonal line on logarithmic axes. For good plans they level off well above it, and for poor plans they lie just above it."}}
+trials = []
+for seed in range(100):
+    made = program.solve(sample(2 + seed // 3, seed))
+    with warnings.catch_warnings(action="ignore"):  # that such small batches are uneven
+        quick = programs.certify(program, made, sample, n=25, batches=10, seed=seed)
+    trials.append((regret_of(made), quick.gap))
+true, certified = np.array(trials).T
+
+fig, ax = plt.subplots(figsize=(5.5, 3.6))
+ax.loglog(true.clip(1), certified, "o", color=plots.BLUE, alpha=0.7)
+ax.axline((1, 1), (10, 10), color=plots.COLOURS["optimum"], lw=1)
+ax.set(xlabel="true regret (1 if less)", ylabel="certified limit")
+plt.show()
+
+# %% tags=["remove-cell"]
+assert (true <= certified).sum() >= 93 or not AS_WRITTEN
+glue("model_held", int((true <= certified).sum()), display=False)
+
+# %% [markdown]
+# The limit holds {glue:text}`model_held` times. It has a floor, because each batch flatters its own optimum: even the best plan cannot be certified closer than that. Larger batches lower the floor.
+#
+# (model-appraise)=
+# ## How many scenarios do I need?
+#
+# `appraise` makes ten plans from each number of draws, and plots their regret. It also returns two classic measures: what planning for the mean scenario loses (the *value of the stochastic solution*), and what knowing the outcome would win (the *value of perfect information*).
+
+# %% mystnb={"figure": {"caption": "Regret against the number of scenarios drawn, for the two generators.", "name": "fig-model-appraise"}, "image": {"alt": "A falling curve inside a narrowing band. It starts above a dashed line for the plan made for the mean, and is near zero by thirty scenarios."}}
+worth = programs.appraise(program, everything, n=len(everything))
+plt.show()
+
+# %% tags=["nbval-ignore-output"]
+print(f"Stochastic solution: {worth.vss:,.0f}. Perfect information: {worth.evpi:,.0f}.")
+
+# %% tags=["remove-cell"]
+if AS_WRITTEN:
+    assert worth.regret["median"][1] > worth.vss > worth.regret["90 %"][100]
+    assert worth.regret["median"][30] < 0.003 * best.cost
+
+# %% [markdown]
+# One random scenario is worse than the mean one, and thirty typically lose under 0.3 %. To choose scenarios rather than draw them, `solve` and `costs` are all that {ref}`decision-driven reduction <beyond-decisions>` asks for.
+
+# %% tags=["nbval-ignore-output"]
+drawn = sample(500, seed=0)
+kept = reduction.decision_driven(drawn, 3, program.solve, program.costs)
+chosen = program.solve(kept.scenarios)
+print(f"Regret with three chosen scenarios: {regret_of(chosen):.0f}")
+print(f"With all 500 that they came from:   {regret_of(program.solve(drawn)):.0f}")
+
+# %% tags=["remove-cell"]
+assert regret_of(program.solve(drawn)) > worth.regret["90 %"][100] or not AS_WRITTEN
+assert regret_of(chosen) - regret_of(program.solve(drawn)) < 1e-3 * best.cost or not AS_WRITTEN
+
+# %% [markdown]
+# Three do about as well as the 500, but no reduction can mend an unlucky sample, as this one is.
+
+# %% [markdown]
+# (model-classics)=
+# ## The paper's experiment
+#
+# The field shares its test problems as {ref}`SMPS files <programs>`: a *core* with one scenario's model, a *time* file that says where the second stage starts, and a *stoch* file of distributions. Here is a newsvendor, who orders at 1 and pays 4 for each unit short.
+
+# %%
+FILES = {
+    "news.cor": """NAME news
+ROWS
+ N  COST
+ G  MEET
+COLUMNS
+    ORDER  COST  1  MEET  1
+    SHORT  COST  4  MEET  1""",
+    "news.tim": """PERIODS
+    ORDER  COST  TODAY
+    SHORT  MEET  TOMORROW""",
+    "news.sto": """INDEP UNIFORM
+    RHS    MEET  0  100""",
+}
+with TemporaryDirectory() as folder:
+    for name, text in FILES.items():
+        Path(folder, name).write_text(f"{text}\nENDATA\n")
+    news = programs.read_smps(Path(folder, "news.cor"))
+news.solve(news.sample(1001, latin=True)).decision.round()
+
+# %% tags=["remove-cell"]
+assert abs(news.solve(news.sample(1001, latin=True)).decision["ORDER"] - 75) < 0.2
+
+# %% [markdown]
+# With `latin=True` the sample is a *Latin hypercube*: each random number's range is cut into $n$ equally likely slices, one value is drawn from each, and the values of different numbers are paired at random.
+#
+# {cite:t}`linderoth2006` set this against plain Monte Carlo on problems with far too many scenarios to list. We take four of theirs, each read by `programs.read_smps(*datasets.smps(name))`.
+#
+# | Problem | Decides | Scenarios | The paper's estimate, as others quote it |
+# | --- | --- | --- | --- |
+# | `lands` | Generating capacity | $10^6$ | 225.624 |
+# | `gbd` | Aircraft for routes | 646,425 | 1655.628 |
+# | `ssn` | Telephone network capacity | $10^{70}$ | 9.913 |
+# | `storm` | Cargo flights | $6 \times 10^{81}$ | 15,498,739 |
+#
+# For each size we solve ten samples, and cost each plan on a fresh hypercube: 20,000 draws for the two small problems, and 2,000 for the large, which we take up to $n = 1000$.
+
+# %% tags=["hide-input"] mystnb={"figure": {"caption": "Lower and upper estimates of each optimum, as a percentage above the paper's, with 95 % intervals over ten samples.", "name": "fig-model-sampling"}, "image": {"alt": "Four panels. In three, the Monte Carlo lower estimates have wide error bars and the Latin hypercube ones lie on the zero line. For ssn, lower and upper estimates start far apart and close slowly."}}
+PAPER = {"lands": 225.624, "gbd": 1655.628, "ssn": 9.913, "storm": 15_498_739}
+sampling = studies.read("studies/programs_sampling.csv")
+groups = sampling.groupby(["problem", "sampling", "n"])
+estimate = pd.concat(
+    {end: groups[end].apply(paired).unstack() for end in ("lower", "upper")}, axis=1
+)
+
+fig, axes = plt.subplots(2, 2, figsize=(7.5, 5.4))
+colours = {"Monte Carlo": plots.COLOURS["random"], "Latin hypercube": plots.PURPLE}
+for ax, (problem, printed) in zip(axes.flat, PAPER.items(), strict=True):
+    for k, (how, end) in enumerate(product(colours, ("lower", "upper"))):
+        own = 100 * (estimate.loc[(problem, how), end] / printed - 1)
+        style = {"fmt": "v--" if end == "upper" else "^-", "color": colours[how], "lw": 1}
+        x, margin = own.index * 1.05 ** (k - 1.5), own.high - own["mean"]
+        ax.errorbar(x, own["mean"], margin, label=f"{how}, {end}", **style)
+    ax.axhline(0, color=plots.COLOURS["optimum"], lw=0.8)
+    ax.set(title=problem, xscale="log", xlabel="sample size", ylabel="% above the paper's")
+fig.legend(*ax.get_legend_handles_labels(), loc="outside upper center", ncols=2)
+plt.show()
+
+# %% [markdown]
+# Here are our estimates from the largest hypercubes. The last column is how much narrower the lower estimate's interval is than with Monte Carlo, at the median over sizes.
+
+# %% tags=["hide-input"]
+width = (estimate["lower", "high"] - estimate["lower", "mean"]).unstack("sampling")
+narrower = (width["Monte Carlo"] / width["Latin hypercube"].clip(1e-4)).groupby("problem").median()
+largest = estimate.xs("Latin hypercube", level="sampling").groupby("problem").last()
+
+
+def quoted(interval, digits):
+    return f"{interval['mean']:,.{digits}f} ± {interval.high - interval['mean']:,.{digits}f}"
+
+
+table = {
+    problem: {
+        "the paper's": f"{printed:,}",
+        **{
+            end: quoted(largest.loc[problem, end], 3 * (printed < 1e6))
+            for end in ("lower", "upper")
+        },
+        "narrower": f"{narrower[problem]:.1f}×" if narrower[problem] < 1000 else "over 1,000×",
+    }
+    for problem, printed in PAPER.items()
+}
+pd.DataFrame(table).T
+
+# %% tags=["remove-cell"]
+for problem, printed in PAPER.items():
+    low, high = largest.loc[problem, ("lower", "low")], largest.loc[problem, ("upper", "high")]
+    assert low - 1e-3 <= printed <= high + 1e-3
+assert (narrower.drop("ssn") > 10).all() and narrower["ssn"] < 3
+if datasets.why_no_smps() is None:
+    job = {"problem": "lands", "sampling": "Monte Carlo", "n": 50, "repeat": 0}
+    stored = sampling.set_index(list(job)).loc[tuple(job.values())]
+    assert np.allclose(pd.Series(programs_sampling.work(job)), stored, rtol=1e-3)
+
+# %% [markdown]
+# Each of the paper's estimates lies within the span of our two intervals. The hypercube narrows the lower estimate more than tenfold on three problems, for no more work. It removes the noise that comes from each random number by itself, and their costs are close to a sum of such parts.
+#
+# On `ssn` it helps far less. There a shortfall takes several high demands at once, and small samples flatter their plans badly: the two estimates are still apart at 1,000 draws.
+#
+# (model-ten)=
+# ## Are ten scenarios enough?
+#
+# Now the book's own question, on problems that we did not choose. We draw 300 scenarios, keep ten by each method, and measure regret against solving all 300.
+#
+# Two more problems have integers in the second stage: `sslp` places servers, and `dcap` buys capacity. Their files list few scenarios, so we draw 100 by mixing the listed values.
+
+# %% tags=["hide-input"]
+rows = studies.read("studies/programs_reduction.csv")
+rows["problem"] = rows.problem.str.extract("([a-z]+)")
+rows = rows.set_index(["problem", "draws", "seed", "method"])
+cost = rows.cost.unstack()[["all", *programs_reduction.METHODS]]
+regret = 100 * cost.sub(cost["all"], axis=0).div(cost["all"].abs(), axis=0).drop(columns="all")
+ORDER = ["lands", "gbd", "storm", "ssn", "sslp", "dcap"]
+repeated = regret.query("draws <= 300").droplevel("draws")
+mean_regret = repeated.groupby("problem").mean().loc[ORDER]
+rival = mean_regret.drop(columns="decision-driven").idxmin(axis=1)
+lead = {x: paired(repeated.loc[x, rival[x]] - repeated.loc[x, "decision-driven"]) for x in ORDER}
+shown = mean_regret.map(lambda x: f"{max(x, 0):,.{3 * (x < 1) + (1 <= x < 100)}f}")
+shown["its lead"] = [quoted(lead[x], 3 * (x != "ssn")) for x in ORDER]
+shown.rename_axis(index=None, columns="regret (%)")
+
+# %% [markdown]
+# The table gives means over five samples. The last column is decision-driven reduction's lead over the best plain rule, with a 95 % paired interval.
+#
+# - **On `lands`, `gbd` and `storm` any ten will do.** Even a random ten lose under 0.5 %. Decision-driven reduction loses almost nothing, but there was little to win.
+# - **With integers it has the least regret,** though five samples do not settle its lead.
+# - **On `ssn` every method fails.** The best ten cost over a third more than all 300.
+#
+# We know that only because we solved all 300. Would `certify` have told us? Here are its limits against the *true* optimum, for the first sample's plans, from ten batches of 100.
+
+# %% tags=["hide-input"]
+certified = rows.dropna(subset="certified").droplevel(["draws", "seed"])
+limits = (100 * certified.certified / certified["true cost"]).unstack(sort=False).loc[ORDER[:4]]
+limits.map(lambda x: f"{x:.2g}").rename_axis(index=None, columns="certified regret (% of cost)")
+
+# %% tags=["remove-cell"]
+assert (mean_regret.idxmin(axis=1) == "decision-driven").all()
+assert mean_regret.loc[ORDER[:3]].max(axis=None) < 0.5
+assert mean_regret["decision-driven"][ORDER[:3]].max() < 0.001
+assert lead["sslp"].low < 0 and lead["dcap"].low < 0 and mean_regret.loc["ssn"].min() > 34
+assert limits["decision-driven"][ORDER[:3]].max() < 0.3 and limits.loc["ssn"].min() > 40
+ssn = certified.loc["ssn"]
+assert ssn.promised["FFS"] == 0 and 29 < ssn["true cost"]["FFS"] < 32
+assert (ssn.certified > ssn["true cost"] - PAPER["ssn"]).all()
+assert ssn["true cost"]["all"] < 1.1 * PAPER["ssn"]
+if datasets.why_no_smps() is None:
+    live = programs_reduction.work({"problem": "gbd", "draws": 300, "seed": 1})
+    live = pd.DataFrame(live).set_index("method").cost[["all", "FFS", "decision-driven"]]
+    assert np.allclose(live, cost.loc[("gbd", 300, 1), live.index], rtol=1e-3)
+
+# %% [markdown]
+# It would. On `ssn` the ten scenarios of FFS promise a cost of zero, the plan truly costs about 30, and the certificate says that most of that may be regret.
+#
+# A wide limit means "not shown good", not "shown bad". The plan for all 300 is within about a tenth of the optimum, yet batches of 100 flatter themselves too much to certify it.
+#
+# (model-time)=
+# ## When does reducing pay?
+#
+# These are processor seconds to choose the scenarios and solve them, for the first seed.
+
+# %% tags=["hide-input"]
+seconds = rows.seconds.xs(0, level="seed").unstack()[["all", "FFS", "decision-driven"]]
+seconds = seconds.loc[ORDER[2:]]
+seconds.round(1).rename_axis(columns="seconds")
+
+# %% tags=["remove-cell"]
+slowdown = seconds["decision-driven"] / seconds["all"]
+assert (slowdown[["storm", "ssn"]] > 8).all() and (slowdown.xs(100, level="draws") > 2).all()
+assert (slowdown.xs(400, level="draws") < 1 / 3).all()
+at_400 = regret.xs((400, 0), level=["draws", "seed"]).round(1)
+assert at_400.FFS.tolist() == [17.4, 0] and at_400["decision-driven"].tolist() == [0.5, 0]
+
+# %% [markdown]
+# With a continuous second stage, the search never pays. `solve` decomposes, so the whole sample takes a few passes over the scenarios, while the search makes one for each of its 50 plans.
+#
+# With integers there, the whole sample must go to the solver at once, and its time grows much faster than its size. The search loses at 100 scenarios, and is three times quicker at 400, on the one sample of that size. FFS is quicker still. At 400 it finds the optimum of `sslp`, but loses 17 % on `dcap`, where the search loses 0.5 %.
+#
+# ## What a certificate cannot see
+#
+# The book's own models can be certified too: pass the case in place of a program. Take the expansion tree, where a shortage is rare and ruinous, and plan for 100 random futures.
+
+# %% tags=["nbval-ignore-output"]
+case, tree = expansion.paper_case(), expansion.paper_scenarios("tree")
+some = np.random.default_rng(0).choice(len(tree), 100, False, tree.probabilities)
+risky = expansion.solve(case, tree.subset(some, np.full(100, 0.01)), nodes=20)
+loss = expansion.evaluate(case, risky.units, tree).total - expansion.solve(case, tree).cost
+
+
+def futures(n, seed):
+    drawn = np.random.default_rng(seed).choice(len(tree), n, p=tree.probabilities)
+    return ScenarioSet(tree.values[drawn], times=tree.times, variables=tree.variables)
+
+
+blind, sighted = (
+    programs.certify(case, risky, x, n=30, batches=10, gap=1e-3) for x in (futures, tree)
+)
+print(f"True regret:             ${loss / 1e9:.0f} billion")
+print(f"Limit from 300 draws:    ${blind.gap / 1e9:.0f} billion")
+print(f"Limit from the tree set: ${sighted.gap / 1e9:.0f} billion")
+
+# %% tags=["remove-cell"]
+assert 10 * blind.gap < loss < sighted.gap < 1.3 * loss
+
+# %% [markdown]
+# The first limit is false. None of its draws held a shortage, and no statistic can see what was never drawn. The batches together must be many times the odds against any outcome that matters.
+#
+# Given a set that it can afford to cost whole, `certify` does so. It then draws the costly scenarios more often and weights them less, which is *importance sampling*, and the limit holds. Given only a sampler, the care is yours.
+#
+# ## What to remember
+#
+# - A sample's own optimum is too good. Cost a plan on draws that it has not seen.
+# - Certify before you trust ten scenarios, or a thousand.
+# - With a continuous second stage, decompose and keep the whole sample. Reduce when it has integers, or when the solver is not yours to choose.
+#
+# ## Exercises
+#
+# ```{exercise}
+# :label: ex-model-floor
+# Certify the truly best plan, with batches of 10 and of 100. Why is the limit not zero, and how does it fall?
+# ```
+#
+# ```{solution-start} ex-model-floor
+# :class: dropdown
+# ```
+
+# %% tags=["nbval-ignore-output"]
+floors = {n: programs.certify(program, best, sample, n=n).gap for n in (10, 100)}
+pd.Series(floors, name="limit").round().rename_axis("n").to_frame()
+
+# %% tags=["remove-cell"]
+assert 5 < floors[10] / floors[100] < 20 or not AS_WRITTEN
+
+# %% [markdown]
+# Each batch has a plan that suits it better than the truly best one does. Here that advantage falls about as $1/n$.
+#
+# ```{solution-end}
+# ```
+#
+# ```{exercise}
+# :label: ex-model-infeasible
+# Forbid unserved demand, plan for the mean scenario, and cost that plan in the others. What happens?
+# ```
+#
+# ```{solution-start} ex-model-infeasible
+# :class: dropdown
+# ```
+
+
+# %%
+def strict(scenario):
+    m = build(scenario)
+    m.u.fix(0)
+    return m
+
+
+firm = programs.Program(strict, "x")
+try:
+    firm.costs(firm.solve(everything.mean()), everything)
+except ValueError as error:
+    print(error)
+
+# %% [markdown]
+# A plan that can fail has no expected cost, and no sample can show that a plan never fails. So price every shortfall.
+#
+# ```{solution-end}
+# ```

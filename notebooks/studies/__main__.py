@@ -13,6 +13,7 @@ from scenlib import studies
 NAMES = [
     *("commitment_days", "commitment_rolling", "commitment_timing", "commitment_network"),
     *("beyond_expansion", "beyond_hedging", "wind_scores", "wind_year", "wind_days"),
+    *("programs_sampling", "programs_reduction", "trees_policies"),
 ]
 
 

@@ -70,7 +70,7 @@ def to_tree(
                 level.append(([*past, members[giver]], members[own]))
     givers = np.array([past for past, _ in level])
     values = np.hstack([fan.values[givers[:, k], times] for k, times in enumerate(slices)])
-    if lonely > _LONELY:
+    if lonely > _LONELY and len(fan) > 1:
         warn(
             f"Before the last stage, {lonely:.0%} of the probability is in nodes with one path, "
             "which know their future. Give more paths, or ask for fewer branches or stages."

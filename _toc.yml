@@ -10,6 +10,8 @@ parts:
       - file: notebooks/04_beyond_the_papers
       - file: notebooks/05_your_own_data
       - file: notebooks/06_wind_and_solar
+      - file: notebooks/07_your_own_model
+      - file: notebooks/08_trees
   - caption: Against the papers
     chapters:
       - file: book/results
@@ -23,6 +25,7 @@ parts:
       - file: book/load_files
       - file: book/site_files
       - file: book/systems
+      - file: book/programs
       - file: book/scaling
       - file: book/performance
       - file: book/api

@@ -2,29 +2,31 @@
 # (wind-and-solar)=
 # # Wind and solar scenarios that come true
 #
-# No reduction can supply what the full set lacks, and the ten wind analogues of {ref}`the commitment chapter <commitment>` are too few to hold a rare calm. This chapter draws as many paths as you like, whose 90 % band holds the real wind {glue:text}`wind_coverage` % of the time. Then it plans on them for a year, and pays for what really blew.
+# No reduction can supply what the full set lacks, and the ten wind analogues of {ref}`the commitment chapter <commitment>` are too few to hold a rare calm. This chapter draws as many paths as you like, whose 90 % band holds the real wind {glue:text}`wind_coverage` % of the time. Then it plans on them for a year, and pays for what really blew. With one day of calm added, the plans cost what they promise, but not clearly less than a well-tuned reserve rule.
 #
 # The method is that of {cite:t}`pinson2009`: a distribution for each site and hour given the forecast, tied together by a copula. We follow its idea on other data, and quote none of its figures.
 #
-# **You will learn** what a copula does, how to draw joint paths around a forecast, and how to score them.
+# **You will learn** what a copula does, how to draw joint paths around a forecast, how to score them, and how to backtest a plan.
 #
-# **You need** quantiles, and the multivariate normal distribution.
+# **You need** quantiles, the multivariate normal distribution, and the idea of unit commitment.
 #
-# **It takes** under a minute to run. The year's scores were computed with `make studies`; the chapter reads them, and recomputes a slice.
+# **It takes** about a minute to run. The year's scores and the backtest were computed with `make studies`; the chapter reads them, and recomputes a slice.
 
 # %%
+from inspect import getsource
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
 import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd
+from IPython.display import Code
 from myst_nb import glue
 from scipy import stats
-from studies import wind_scores
+from studies import wind_days, wind_scores
 from studies.baselines import paired
 
-from scenlib import ScenarioSet, generation, plots, studies
+from scenlib import ScenarioSet, commitment, generation, plots, studies
 
 plots.style()
 
@@ -110,18 +112,25 @@ for hour, farm in np.ndindex(24, 4):
     plain[:, hour, farm] = np.quantile(outcomes, chances[:, hour, farm])
 
 # %% [markdown]
-# ## Take 2: look around the forecast
+# ## Take 2: context and heavy tails
 #
 # A forecast often has the right weather at the wrong hour or place. So the forecasts for the hours around, and for the other farms, say something too.
 #
-# `generation.ForecastErrors` regresses each site's output on those, and takes as neighbours the past hours with the nearest *fitted* value. With `context=False` it is take 1.
+# `generation.ForecastErrors` regresses each site's output on those, and takes as neighbours the past hours with the nearest *fitted* value.
+#
+# It also lets farms fail together. Under a Gaussian copula, joint extremes are very rare. *Student's t copula* stretches each path's $z$ by one random factor, $\sqrt{\nu / \chi^2_\nu}$, and uses the t distribution function in place of $\Phi$. The marginals stay as they were, but some days are wrong everywhere. The degrees of freedom $\nu$ are fitted to pairs of past scores; fewer mean heavier tails.
+#
+# With `context=False, copula="gaussian"` it is take 1.
 
 # %%
 model = generation.ForecastErrors().fit(forecasts[past], actuals[past])
 paths = model.scenarios(forecast, PATHS)
+model
 
 # %% tags=["remove-cell"]
-alone = generation.ForecastErrors(context=False).fit(forecasts[past], actuals[past])
+alone = generation.ForecastErrors(context=False, copula="gaussian").fit(
+    forecasts[past], actuals[past]
+)
 theirs, ours = alone.scenarios(forecast, PATHS).values.sum(axis=2), plain.sum(axis=2)
 if AS_WRITTEN:
     assert np.abs(theirs.mean(axis=0) - ours.mean(axis=0)).mean() < 0.15 * ours.std(axis=0).mean()
@@ -193,11 +202,11 @@ def shown(table):
 
 wind = yearly(saved.loc["wind"])
 RIVALS = [*wind_scores.PLAIN, wind.energy[wind_scores.TAVAN].idxmin()]
-ABLATIONS = ["own forecast only", "no copula", "epi-spline marginals"]
+ABLATIONS = ["take 1", "Gaussian copula", "no copula", "epi-spline marginals"]
 shown(wind.loc[[*RIVALS, "ForecastErrors", *ABLATIONS]])
 
 # %% [markdown]
-# The last three rows each change one thing in `ForecastErrors`. To tell a difference from luck, pair the months.
+# Take 1 is the method as we first wrote it, and the last three rows each change one thing in `ForecastErrors`. To tell a difference from luck, pair the months.
 
 
 # %% tags=["hide-input"]
@@ -219,21 +228,21 @@ with_margins(lead)
 # %% tags=["remove-cell"]
 ours, without_copula = wind.loc["ForecastErrors"], wind.loc["no copula"]
 assert ours.energy <= 890 and 88 <= ours.coverage <= 92 and ours["ramp coverage"] > 92
-assert (lead.drop("epi-spline marginals").xs("low", axis=1, level=1) > 0).all(axis=None)
-assert lead.loc["epi-spline marginals", "energy"]["mean"] ** 2 < 1
-assert lead["energy", "mean"]["no copula"] < lead["energy", "mean"]["own forecast only"] / 3
+assert (lead.drop(["Gaussian copula", "epi-spline marginals"]).xs("low", axis=1, level=1) > 0).all(
+    axis=None
+)
+assert (lead["energy", "mean"][["Gaussian copula", "epi-spline marginals"]].abs() < 2).all()
+assert lead["energy", "mean"]["no copula"] < lead["energy", "mean"]["take 1"] / 3
 assert without_copula.coverage < 80 and without_copula["ramp coverage"] > 99
 by_month = saved.loc["wind"].loc["ForecastErrors"]
-even = paired((saved.loc["wind"].loc["own forecast only"] - by_month).energy[1::2])
+even = paired((saved.loc["wind"].loc["take 1"] - by_month).energy[1::2])
 assert even.low < 0 < even["mean"]
 for method in ("ForecastErrors", "past errors"):
     live = pd.Series(wind_scores.work({"kind": "wind", "method": method, "month": 6}))
     assert np.allclose(live[SCORES], saved.loc[("wind", method, 6), SCORES], rtol=0.02)
 for name, value in {
     "wind_coverage": ours.coverage,
-    "wind_energy": ours.energy,
     "wind_errors_coverage": wind.coverage["past errors"],
-    "wind_errors_energy": wind.energy["past errors"],
     "wind_independent_coverage": without_copula.coverage,
 }.items():
     glue(name, f"{value:.0f}", display=False)
@@ -245,6 +254,7 @@ glue("wind_even_lead", f"{even['mean']:.0f} ± {even.high - even['mean']:.0f}", 
 # `ForecastErrors` beats every rival on all three scores. Its band holds the wind {glue:text}`wind_coverage` % of the time, from {glue:text}`wind_month_coverage` % by month. Its ramps are somewhat too wide.
 #
 # - **The copula matters, though the energy score hardly shows it.** Without it the band covers {glue:text}`wind_independent_coverage` %, and the ramps' band is so wide that nothing falls outside. Never judge paths by one score.
+# - **These scores cannot see the tails.** The Gaussian copula does as well as the t copula on all of them. The backtest will tell them apart.
 # - **Epi-splines neither help nor harm.** The dissertation suggests {ref}`its densities <load-density>` as marginals, and `marginals="epispline"` fits them to the same neighbours. With 500 values to a marginal there is little left to smooth.
 #
 # We chose the regression's terms by their scores in the odd months. So the table flatters take 2. In the six even months, which played no part, it leads take 1 by {glue:text}`wind_even_lead` MW of energy score, which is inconclusive.
@@ -293,6 +303,199 @@ glue("solar_spring", f"{100 * sun_months[[3, 4]].mean():.0f}", display=False)
 # %% [markdown]
 # Here the generator beats the forecast and past errors, but only ties ten analogues. Its band is too narrow: it covers {glue:text}`solar_coverage` % of daylight hours, and {glue:text}`solar_spring` % in March and April. With one year of data, a month left out is a season half seen, so check the coverage on your own records.
 #
+# (wind-backtest)=
+# ## A year of real days
+#
+# A good score does not show that a plan costs less. So each day we commit RTS-GMLC's 73 units on scenarios, dispatch them against the wind that really blew, and start the next day where that one ended. The load is known, wind may be spilled, and shortage costs \$10,000 a MWh.
+#
+# A plan *promises* its expected cost on its own scenarios. Here are the year's first three days.
+
+# %% tags=["nbval-ignore-output"]
+system, first_days = wind_days.case("2020-01-01", "errors")[0], {}
+for date in ("2020-01-01", "2020-01-02", "2020-01-03"):
+    scenarios, outcome = (wind_days.case(date, source)[1] for source in ("errors", "actual"))
+    plan = commitment.solve(system, scenarios, gap=0.005)
+    real = commitment.evaluate(system, plan.on, outcome)
+    system = system.after(plan.on, real.output)
+    first_days[date] = {"promised": plan.cost, "cost": real.total}
+(pd.DataFrame(first_days).T / 1e3).round().astype(int).rename_axis(columns="$ thousand")
+
+# %% [markdown]
+# The rival is a *reserve rule*: plan for one cautious path, a low quantile of the wind in each hour. The candidates are the 2 %, 1 % and 0.2 % quantiles of our paths, and no wind at all. Each runs for the whole year. The *tuned rule* takes, for each month, the one that cost least on that month's training days.
+
+
+# %%
+def tuned(rules):
+    """`rules` is indexed by quantile and date."""
+    cost, chosen = rules.cost.unstack("quantile"), []
+    for month, own in cost.groupby(cost.index.month):
+        best = cost[wind_scores.without(month, cost.index)].sum().idxmin()
+        chosen.append(rules.loc[best].loc[own.index])
+    return pd.concat(chosen)
+
+
+# %% [markdown]
+# One more plan adds to the 500 paths a *calm*: a day with no wind. A generator knows only the days it has seen, and after $n$ days the next is the worst yet with probability $1/(n+1)$. The calm gets that weight.
+
+# %% tags=["hide-input"]
+Code(getsource(wind_days.with_calm), language="python")
+
+
+# %% tags=["hide-input"]
+def by_plan(rows):
+    rows = rows.assign(date=pd.to_datetime(rows.date)).set_index(["method", "quantile", "date"])
+    rows = rows.sort_index()
+    plans = {name: rows.loc[name, 0] for name in rows.index.unique("method") if name != "rule"}
+    if "rule" in rows.index:
+        plans["tuned rule"] = tuned(rows.loc["rule"])
+    if ("rule", 0) in rows.index:
+        plans["no wind"] = rows.loc["rule", 0]
+    return plans
+
+
+def saving(plan, rival):
+    """In $ thousand a day. Months are paired, as one storm may span days."""
+    days = (rival.cost - plan.cost) / 1e3
+    return paired(days.groupby(days.index.month).sum() * 12 / len(days))
+
+
+def quoted(interval):
+    return f"{interval['mean']:,.0f} ± {interval.high - interval['mean']:,.0f}".replace("-", "−")
+
+
+def account(plans, names, rival):
+    table = {
+        name: {
+            "promised": f"{plans[name].promised.mean() / 1e3:,.0f}",
+            "cost": f"{plans[name].cost.mean() / 1e3:,.0f}",
+            f"saved over {rival}": quoted(saving(plans[name], plans[rival])) * (name != rival),
+            "days short": (plans[name].unserved > 1).sum(),
+            "MWh short": f"{plans[name].unserved.sum():,.0f}",
+        }
+        for name in names
+    }
+    return pd.DataFrame(table).T.rename_axis(columns="$ thousand a day")
+
+
+year_rows = studies.read("studies/wind_year.csv")
+year = by_plan(year_rows)
+DRAWN = ["Gaussian paths", "paths", "paths + calm"]
+account(year, ["true wind", "forecast", "analogues", "no wind", "tuned rule", *DRAWN], "tuned rule")
+
+# %% tags=["hide-input"] mystnb={"figure": {"caption": "What each plan has cost so far, above planning on the true wind.", "name": "fig-wind-year"}, "image": {"alt": "Rising lines over twelve months. The plans on paths alone are lowest at first, but jump in late April, and the Gaussian one in February and December too. The rules and the paths with a calm rise smoothly, and the last ends lowest."}}
+lines = {
+    "Gaussian paths": ("ForecastErrors", ":"),
+    "paths": ("ForecastErrors", "--"),
+    "paths + calm": ("ForecastErrors", "-"),
+    "tuned rule": ("actual", "-"),
+    "no wind": ("random", "-"),
+}
+fig, ax = plt.subplots(figsize=(7, 3.6))
+for name, (colour, style) in lines.items():
+    extra = (year[name].cost - year["true wind"].cost).cumsum() / 1e6
+    ax.plot(extra, style, color=plots.COLOURS[colour], label=name)
+months = pd.date_range("2020", periods=12, freq="MS")
+ax.set(xticks=months, xticklabels=months.strftime("%b"), ylabel="extra cost ($ million)")
+ax.legend()
+plt.show()
+
+# %% tags=["remove-cell"]
+for date, live in first_days.items():
+    assert np.isclose(live["promised"], year["paths"].promised[date], rtol=0.02)
+    assert np.isclose(live["cost"], year["paths"].cost[date], rtol=0.04)
+cost = pd.Series({name: plan.cost.mean() for name, plan in year.items()})
+error = pd.Series({name: plan.promised.mean() / cost[name] - 1 for name, plan in year.items()})
+hindsight = year_rows.query("method == 'rule'").groupby("quantile").cost.mean().min()
+assert abs(error["paths + calm"]) < 0.02 and cost["paths + calm"] < hindsight <= cost["tuned rule"]
+assert error["Gaussian paths"] < error["paths"] < -0.02 and cost["paths"] > cost["tuned rule"]
+assert cost["analogues"] > 1.4 * cost["paths"] and cost["forecast"] > 8 * cost["paths"]
+mean_gap = (year_rows.promised - year_rows.bound).mean() / 1e3
+assert 0 < saving(year["paths + calm"], year["tuned rule"]).low < mean_gap
+assert all(saving(year[name], year["no wind"]).low < 0 for name in DRAWN)
+short = year["paths"].unserved
+assert (short > 1).sum() == 3 and short["2020-04-26":"2020-04-27"].sum() > 0.9 * short.sum()
+evening = "2020-04-26 23:00"
+assert forecasts.loc[evening].sum() > 2000 and actuals.loc[evening].sum() < 100
+for name, value in {
+    "year_no_wind": 100 * (cost["no wind"] / cost["true wind"] - 1),
+    "year_paths_error": -100 * error["paths"],
+    "year_gaussian_error": -100 * error["Gaussian paths"],
+    "year_calm_error": 100 * abs(error["paths + calm"]),
+}.items():
+    glue(name, f"{value:.1f}", display=False)
+glue("year_rule_error", f"{100 * error['tuned rule']:.0f}", display=False)
+glue("year_saving", quoted(saving(year["paths + calm"], year["tuned rule"])), display=False)
+glue("year_gap", f"{mean_gap:.0f}", display=False)
+glue("year_over_no_wind", quoted(saving(year["paths + calm"], year["no wind"])), display=False)
+
+# %% [markdown]
+# - **Trusting the forecast is ruinous, and ten analogues are not enough.**
+# - **Caution is cheap on this system.** Planning for no wind costs only {glue:text}`year_no_wind` % more than knowing the wind, since wind that comes still saves fuel. That is all that scenarios can win.
+# - **A few days decide the year.** Late on 26 April the forecast was over 2,000 MW, and under 100 MW came. The 500 paths run short on three days, and so promise {glue:text}`year_paths_error` % less than they cost; under the Gaussian copula, {glue:text}`year_gaussian_error` % less.
+# - **With the calm, the promise is kept** to {glue:text}`year_calm_error` %. The plan saves \${glue:text}`year_saving` thousand a day over the tuned rule. That interval only just excludes zero, by less than the solver's mean gap of \${glue:text}`year_gap` thousand, and over planning for no wind the saving is \${glue:text}`year_over_no_wind` thousand. So it is inconclusive. But the rule cannot say what a day will cost: its own objective is {glue:text}`year_rule_error` % too high.
+#
+# ```{warning}
+# We added the t copula, and then the calm, after seeing the plan before it run short in this same year. Their parameters come from training days alone, but the year is no fresh test of either idea.
+# ```
+#
+# (wind-variants)=
+# ## Where do scenarios earn their keep?
+#
+# Now change the case. These runs take the 5th, 15th and 25th of each month as separate days, and tune the rule again for each case. The network runs on the 15th only, with the paths cut to 20 by FFS with extremes.
+
+# %% tags=["hide-input"]
+day_rows = studies.read("studies/wind_days.csv")
+cases = {name: by_plan(rows) for name, rows in day_rows.groupby("variant", sort=False)}
+reduced = cases.pop("wind")
+compared = ["tuned rule", "paths", "paths + calm"]
+pd.concat({name: account(plans, compared, "tuned rule") for name, plans in cases.items()})
+
+# %% tags=["remove-cell"]
+for plans in cases.values():
+    for name in compared[1:]:
+        interval = saving(plans[name], plans["tuned rule"])
+        assert interval.low < 0 < interval.high
+        assert abs(interval["mean"]) < 0.01 * plans[name].cost.mean() / 1e3
+        assert abs(plans[name].promised.mean() / plans[name].cost.mean() - 1) < 0.03
+    assert plans["tuned rule"].promised.mean() > 1.1 * plans["tuned rule"].cost.mean()
+rules = day_rows.query("method == 'rule'").groupby(["variant", "quantile"]).cost.mean()
+assert rules["penalty of 1,000"].idxmin() == 0.05 and rules["penalty of 100,000"].idxmin() == 0.002
+live = wind_days.one_day("2020-07-15", "rule", 0.01, "solar added")[0]
+stored = day_rows.query("variant == 'solar added' and date == '2020-07-15' and quantile == 0.01")
+assert np.isclose(live["cost"], stored.cost.item(), rtol=0.02)
+
+# %% [markdown]
+# In cost, nowhere that we can detect. Each difference is under 1 % and inside its interval, and these days miss April's storm.
+#
+# What scenarios do give is a price, within 3 % of the outcome in every case, and a plan with nothing to tune. The rule's best quantile moves with the penalty, from 5 % to 0.2 %, and finding it takes a backtest.
+#
+# (wind-reduced)=
+# ## Which reductions survive real days?
+#
+# On the same 36 days, with wind alone, we cut the 500 paths to ten by each of the book's methods. TC is {ref}`the commitment chapter's <commitment>` FSRC.
+
+# %% tags=["hide-input"]
+account(reduced, ["paths", *wind_days.REDUCTIONS], "paths")
+
+# %% tags=["remove-cell"]
+against = pd.DataFrame({name: saving(plan, reduced["paths"]) for name, plan in reduced.items()}).T
+assert (against.high[["random", "k-means", "FFS"]] < 0).all()
+for name in ("random", "k-means", "FFS"):
+    assert reduced[name].cost.mean() > 1.8 * reduced["paths"].cost.mean()
+assert (against.high[["FFS + extremes", "TC", "decision-driven"]] > 0).all()
+assert (reduced["FFS + extremes"].unserved > 1).sum() == 1 < (reduced["TC"].unserved > 1).sum()
+assert reduced["FFS + extremes"].promised.mean() > 1.03 * reduced["paths"].promised.mean()
+for name in ("FFS + extremes", "decision-driven"):
+    assert abs(reduced[name].cost.mean() / reduced["paths"].cost.mean() - 1) < 0.005
+assert (reduced["TC"].unserved > 1).sum() == 6
+
+# %% [markdown]
+# - **Random paths, k-means and FFS do not survive.** They promise the least and cost about twice as much, because they drop the calm paths that set the commitment.
+# - **FFS with the extremes does, and so does decision-driven reduction.** Both cost what all 500 paths do, to within the solver's gap. The plain rule is the one to use, as it needs no search.
+# - **TC lies between.** It runs short on six days, though its extra cost is inside the interval.
+#
+# Ten paths that make a good plan still misprice it, so take the promise from all 500. And since `solve` decomposes, planning on all 500 takes only seconds on most days.
+#
 # ## Your own records
 #
 # `generation.read` takes a column for each site, or a row for each site and time, with {ref}`stamps read as those of load are <site-files>`. Here are two files as a spreadsheet might save them, and a horizon of 36 hours from noon.
@@ -311,7 +514,7 @@ print(own.scenarios(issued["2020-12-01 12:00":"2020-12-02"], n=1000))
 assert np.allclose(issued, forecasts) and np.allclose(metered, actuals)
 
 # %% [markdown]
-# To plan on such paths, `commitment.rts_day(day, winds=500, source="errors")` draws them for the test system, and `solar=True` adds the sun. This chapter scores the paths themselves; a better score does not by itself show that a plan made on them costs less.
+# To plan on such paths, `commitment.rts_day(day, winds=500, source="errors")` draws them for the test system, and `solar=True` adds the sun.
 #
 # ## Exercises
 #

@@ -382,7 +382,7 @@ year = by_plan(year_rows)
 DRAWN = ["Gaussian paths", "paths", "paths + calm"]
 account(year, ["true wind", "forecast", "analogues", "no wind", "tuned rule", *DRAWN], "tuned rule")
 
-# %% tags=["hide-input"] mystnb={"figure": {"caption": "What each plan has cost so far, above planning on the true wind.", "name": "fig-wind-year"}, "image": {"alt": "Rising lines over twelve months. The plans on paths alone are lowest at first, but jump in late April, and the Gaussian one in February and December too. The rules and the paths with a calm rise smoothly, and the last ends lowest."}}
+# %% tags=["hide-input"] mystnb={"figure": {"caption": "What each plan has cost so far, above planning on the true wind.", "name": "fig-wind-year"}, "image": {"alt": "Rising lines over twelve months. The plans on paths alone are lowest at first, but jump in late April, and the Gaussian one in December too. The rules and the paths with a calm rise more evenly, and the last ends lowest."}}
 lines = {
     "Gaussian paths": ("ForecastErrors", ":"),
     "paths": ("ForecastErrors", "--"),

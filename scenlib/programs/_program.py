@@ -69,7 +69,7 @@ class Program:
         since each is built once and remembered.
     first_stage
         The names of the variables that are chosen before the outcome is known. A name may
-        be "x", "x[0]" or "x[*,0]".
+        be ``x``, ``x[0]`` or ``x[*,0]``.
     later
         For more than two stages, on a tree: the names chosen once the scenarios' first stage is
         known, those chosen after its second, and so on. Any others know the whole path.

@@ -5,6 +5,7 @@ charged for building or reading their models. A peer is stopped at `PATIENCE` ti
 ratio marked ">" is a lower limit.
 """
 
+import gc
 import shutil
 from contextlib import redirect_stdout, suppress
 from io import StringIO
@@ -30,6 +31,7 @@ CASES = {
     "gbd": 5000,
 }
 PATIENCE, LEAST, MOST = 12, 20, 150  # the last two in seconds
+MOST_FOR_BENDERS = 3_000_000  # SCIP keeps a solver for each scenario, too much memory for storm
 METHODS = {"simplex": {"solver": "simplex"}, "ipm": {"solver": "ipm", "run_crossover": "off"}}
 
 
@@ -97,10 +99,11 @@ def one_case(name):
     peers = {f"HiGHS {key}": by_highs(whole, x, *limits) for key, x in methods.items()}
     best = min(methods, key=lambda key: peers[f"HiGHS {key}"][1], default=None)
     peers["mpi-sppy"] = by_mpi_sppy(program, scenarios, METHODS.get(best, {}), *limits)
+    gc.collect()
     with TemporaryDirectory() as folder:
         file = as_smps(name, scenarios, Path(folder))
         peers["SCIP"] = by_scip(file, False, *limits)
-        if not integer:
+        if not integer and whole.size < MOST_FOR_BENDERS:
             peers["SCIP Benders"] = by_scip(file, True, *limits)
     report = [f"{name}, {len(scenarios):,} scenarios: {plan.cost:.3f} in {ours:.2f} s"]
     for peer, (cost, seconds) in peers.items():

@@ -76,13 +76,18 @@ class Blocks:
         self.weights[-1, len(groups[-1]) :] = 0  # the last block is padded with repeats
         self.heaviest = self.weights.max(axis=1)
         self.shares = np.float32(self.weights / np.where(self.heaviest, self.heaviest, 1)[:, None])
-        self.centres = np.array([self.points[group].mean(axis=0) for group in self.members])
-        self.offsets = np.empty((len(groups), self.points.shape[1], WIDTH), np.float32)
+        self.centres = np.empty((len(groups), self.points.shape[1]))
+        self.offsets = np.empty((*self.centres.shape, WIDTH), np.float32)
         self.radii = np.empty(self.members.shape)
-        for block, group in enumerate(self.members):
-            offsets = self.points[group] - self.centres[block]
-            self.offsets[block] = offsets.T
-            self.radii[block] = np.linalg.norm(offsets, norm, axis=1)
+        for start in range(0, len(groups), 16):  # a few blocks at a time, to bound the memory
+            some = slice(start, start + 16)
+            offsets = self.points[self.members[some]]
+            self.centres[some] = offsets.mean(axis=1)
+            offsets -= self.centres[some, None]
+            self.offsets[some] = offsets.swapaxes(1, 2)
+            self.radii[some] = np.linalg.norm(offsets, norm, axis=2)
+        self.rounding = 4 * _EPSILON * self.radii
+        self.extents = np.where(self.weights > 0, self.radii, -np.inf)
 
     def least_totals(self) -> Floats:
         """Lower bounds on each point's weighted distance to all, by Jensen's inequality."""
@@ -99,8 +104,8 @@ class Blocks:
 
     def screen(self, nearest: Floats, floor: float) -> Callable[[Integers], Floats]:
         caps = (nearest[self.members] + self.error) * ((1 + 4 * _EPSILON) / self.unit)
-        caps += 4 * _EPSILON * self.radii
-        reach = np.where(self.weights > 0, caps + self.radii, 0.0).max(axis=1)
+        caps += self.rounding
+        reach = (caps + self.extents).max(axis=1, initial=0.0)
         if floor < 0:
             reach[:] = np.finfo(float).max
         shrink = 1 - (self.points.shape[1] + 12) * _EPSILON

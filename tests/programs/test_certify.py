@@ -77,7 +77,8 @@ def test_it_takes_the_solvers_bound():
     assert loose.gap == pytest.approx(exact.gap + 2) and loose.cost == exact.cost
 
 
-def test_it_agrees_with_mpi_sppy_on_the_same_batches():
+def test_it_agrees_with_mpi_sppy_on_the_same_batches(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)  # importing it writes a log
     import pyomo.environ as pyo
     from mpisppy.confidence_intervals.mmw_ci import MMWConfidenceIntervals
     from mpisppy.tests.examples.farmer import scenario_creator

@@ -333,9 +333,9 @@ if datasets.why_no_smps() is None:
     assert np.allclose(pd.Series(programs_sampling.work(job)), stored, rtol=1e-3)
 
 # %% [markdown]
-# Each of the paper's estimates lies within the span of our two intervals. The hypercube narrows the lower estimate more than tenfold on three problems, for no more work. It removes the noise that comes from each random number by itself, and their costs are close to a sum of such parts.
+# Each of the paper's estimates lies within the span of our two intervals. The hypercube narrows the lower estimate more than tenfold on three problems, for no more work. It removes the noise that comes from each random number by itself, but not that from their interplay.
 #
-# On `ssn` it helps far less. There a shortfall takes several high demands at once, and small samples flatter their plans badly: the two estimates are still apart at 1,000 draws.
+# On `ssn` it helps far less. There small samples flatter their plans badly: the two estimates are still apart at 1,000 draws.
 #
 # (model-ten)=
 # ## Are ten scenarios enough?

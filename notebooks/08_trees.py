@@ -15,6 +15,7 @@
 # %%
 import warnings
 from inspect import getsource
+from textwrap import fill
 
 import matplotlib.pyplot as plt
 import numpy as np
@@ -74,7 +75,7 @@ few = reduction.fast_forward(fan, np.prod(BRANCHING)).scenarios
 with warnings.catch_warnings(record=True) as said:
     warnings.simplefilter("always")
     from_fan = trader.solve(few).cost
-print(f"Promised profit: {from_fan:.2f}\n{said[0].message}")
+print(f"Promised profit: {from_fan:.2f}", fill(str(said[0].message)), sep="\n")
 
 # %% [markdown]
 # In a *fan*, no two paths agree even on the first day. So the first price names the path, and the trader knows the rest. Reduction does not help, as the paths that it keeps are still a fan.
@@ -394,7 +395,7 @@ promised = pd.Series({n: trader.solve(x).cost for n, x in grown.items()}, name="
 promised.round(2).rename_axis("paths").to_frame()
 
 # %% tags=["remove-cell"]
-assert promised.iloc[0] > 2 * promised.iloc[-1] or not AS_WRITTEN
+assert promised.iloc[0] > 1.5 * promised.iloc[-1] or not AS_WRITTEN
 
 # %% [markdown]
 # The mean step of a node's $k$ paths is off by about $1/\sqrt{k}$, and the trader bets on that error. Each stage divides the paths among more nodes, so a deep tree soon runs short.

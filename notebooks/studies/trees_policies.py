@@ -53,7 +53,7 @@ def draws(count, seed):
 
 
 def run(policy, path, lead):
-    """The units standing in each year. Each order is placed `lead` years before its year starts."""
+    """The units standing in each year, ordered `lead` years before it starts."""
     units = np.zeros((YEARS + 1, len(PLANTS)), int)
     for year in range(YEARS):
         past = path[: max(year - lead, 0)]

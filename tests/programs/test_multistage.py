@@ -1,3 +1,6 @@
+import re
+from contextlib import suppress
+
 import numpy as np
 import pyomo.environ as pyo
 import pytest
@@ -6,7 +9,7 @@ from mpisppy.utils import sputils
 
 from scenlib import FileWarning, ScenarioSet, datasets, hedging, reduction
 from scenlib.programs import Program, certify, read_smps
-from scenlib.solver import solve_pyomo
+from scenlib.solver import SolverError, solve_pyomo
 
 # Buy at 1 today, at 2 once the first demand is known, or at 5 in the end.
 TREE = ScenarioSet([[0, 0], [1, 10], [0, 4], [1, 20]], [0.5, 0.1, 0.1, 0.3], names=list("abcd"))
@@ -145,6 +148,23 @@ def test_branches_must_agree_with_the_values(tmp_path):
         read(tmp_path, SCENARIOS.replace("RHS R3 4", "RHS R3 4 R2 -3"))
     with pytest.warns(FileWarning, match="line 7.*same values"):
         read(tmp_path, SCENARIOS.replace("R2 -2", "R2 -1"))
+
+
+@pytest.mark.filterwarnings("ignore")
+def test_a_damaged_tree_is_solved_or_refused(tmp_path):
+    rng, words = np.random.default_rng(0), re.split("( +)", SCENARIOS)
+    others = [*SCENARIOS.split(), "T1", "R1", "X", "Z", "COST", "BLOCKS", "BL", ""]
+    solved = 0
+    for _ in range(300):
+        damaged = words.copy()
+        damaged[2 * rng.integers(len(words) // 2)] = str(rng.choice(others))
+        with suppress(ValueError, SolverError):
+            program = read(tmp_path, "".join(damaged))
+            tree = program.scenarios()
+            plan = program.solve(tree)
+            assert tree.probabilities @ program.costs(plan, tree) == pytest.approx(plan.cost)
+            solved += 1
+    assert 10 < solved < 200
 
 
 @pytest.mark.smps

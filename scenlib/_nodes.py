@@ -65,14 +65,14 @@ def levels(scenarios: ScenarioSet, stages: Stages = None) -> list[Level]:
 
 
 def decision_levels(tree: ScenarioSet, stages: Stages, count: int) -> list[Level]:
-    """The stages after which `count` later decisions are made. The last stage needs none."""
+    """`levels`, checked to suit `count` later decisions. The last stage needs none."""
     found = levels(tree, stages)
     if count not in (len(found) - 1, len(found)):
         raise ValueError(
             f"later has {count} entries, but the scenarios have {len(found)} stages, so it needs "
             f"{len(found) - 1}. Add empty lists, or group the times, as in stages=[6, 6, 12]."
         )
-    return found[:count]
+    return found
 
 
 def later_names(later: Sequence[str | Sequence[str]]) -> list[list[str]]:

@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from scenlib._labels import time_order, warn
-from scenlib._nodes import Stages, decision_levels, later_names, levels, node_names, possible
+from scenlib._nodes import Stages, decision_levels, later_names, node_names, possible
 from scenlib._staging import staged_variables
 from scenlib.scenarios import ScenarioSet, require_set, variable_names
 
@@ -76,8 +76,7 @@ def _tree_creator(
     groups: list[Sequence[str]],
     stages: Stages,
 ) -> tuple[list[str], Callable[..., Any]]:
-    decision_levels(tree, stages, len(groups) - 1)
-    found = levels(tree, stages)
+    found = decision_levels(tree, stages, len(groups) - 1)
     names, leaves = node_names(found)[1:], found[-1]
     # mpi-sppy numbers the scenarios depth first.
     order = np.lexsort([level.node[leaves.first] for level in reversed(found)])

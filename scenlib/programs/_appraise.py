@@ -11,6 +11,7 @@ import numpy as np
 import pandas as pd
 
 from scenlib._labels import warn
+from scenlib._nodes import possible
 from scenlib.plots import COLOURS
 from scenlib.programs._models import Model, Sample, as_model, draw, each, fresh_seeds, sign_of
 from scenlib.programs._program import InfeasibleDecision
@@ -66,7 +67,7 @@ def appraise(
     first, *seeds = fresh_seeds(seed, 1 + len(sizes) * repeats)
     whole = isinstance(sample, ScenarioSet) and len(sample) <= n
     reference = sample if isinstance(sample, ScenarioSet) and whole else draw(sample, n, first)
-    reference = reference.subset(np.flatnonzero(reference.probabilities))
+    reference = possible(reference)
     best = model.solve(reference, **options)
     regret_of = partial(_regret, model, options, reference, best)
     alone = [reference.subset([k]) for k in range(len(reference))]

@@ -11,6 +11,7 @@ import numpy as np
 import pandas as pd
 
 from scenlib._labels import warn
+from scenlib._nodes import possible
 from scenlib.programs._models import Model, Sample, as_model, draw, each, fresh_seeds, sign_of
 from scenlib.scenarios import Floats, ScenarioSet, check_whole
 from scenlib.solver import GapWarning
@@ -85,10 +86,10 @@ def certify(
     check_whole("batches", batches, least=2)
     model, seeds = as_model(program), fresh_seeds(seed, batches)
     if isinstance(sample, ScenarioSet) and (model.quick or len(sample) <= n * batches):
-        possible = sample.subset(np.flatnonzero(sample.probabilities))
-        costs = _finite_costs(model, plan, possible)
-        exact = float(possible.probabilities @ costs)
-        sets = [_telling_draws(possible, abs(costs - exact), n, own) for own in seeds]
+        listed = possible(sample)
+        costs = _finite_costs(model, plan, listed)
+        exact = float(listed.probabilities @ costs)
+        sets = [_telling_draws(listed, abs(costs - exact), n, own) for own in seeds]
     else:
         exact, sets = None, [(draw(sample, n, own), 1.0) for own in seeds]
         if callable(sample) and n > 1 and len({x.values.tobytes() for x, _ in sets}) == 1:

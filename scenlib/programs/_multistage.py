@@ -17,7 +17,7 @@ from scenlib.solver import Infeasible, Outcome
 
 def copies_of(staged: Sequence[Sequence[str]], tree: ScenarioSet, stages: Stages) -> Integers:
     """For each scenario and staged variable, the number of its node's copy."""
-    found = decision_levels(tree, stages, len(staged) - 1)
+    found = decision_levels(tree, stages, len(staged) - 1)[: len(staged) - 1]
     if 1 < len(tree) == len(found[0].first) and tree.values[:, found[0].times.stop :].size:
         warn(
             "These paths all differ in their first stage, so later decisions know the future. "

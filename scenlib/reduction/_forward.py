@@ -104,14 +104,18 @@ def _libraries() -> ThreadpoolController:
     return ThreadpoolController()  # finding them takes longer than a small selection
 
 
+def check_tolerance(tolerance: float | None) -> None:
+    if tolerance is not None and not tolerance >= 0:
+        raise ValueError(f"tolerance must be a distance of 0 or more, not {tolerance!r}.")
+
+
 def checked_request(
     scenarios: ScenarioSet, n: int | None, keep: ArrayLike, tolerance: float | None, default: int
 ) -> tuple[int, Integers]:
     """The count at which to stop, and the positions that must stay."""
     if n is None and tolerance is None:
         raise ValueError("Give n, the number of scenarios to keep, or a distance tolerance.")
-    if tolerance is not None and not tolerance >= 0:
-        raise ValueError(f"tolerance must be a distance of 0 or more, not {tolerance!r}.")
+    check_tolerance(tolerance)
     forced = checked_indices(keep, len(scenarios), "keep")
     limit = max(default, len(forced)) if n is None else checked_count(n, scenarios)
     if len(forced) > limit:

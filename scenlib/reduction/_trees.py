@@ -12,6 +12,7 @@ import pandas as pd
 from scenlib._labels import warn
 from scenlib._nodes import Stages, levels, node_names, possible, stage_slices, whole_numbers
 from scenlib.parallel import progress
+from scenlib.reduction._forward import check_tolerance
 from scenlib.reduction._metric import Metric, Scale, make_metric
 from scenlib.reduction._sampled import clusters, medoids
 from scenlib.scenarios import Floats, Integers, ScenarioSet, variable_names
@@ -84,8 +85,7 @@ def _checked_branching(
 ) -> list[int]:
     if branching is None and tolerance is None:
         raise ValueError("Give branching, such as [4, 4, 4], or a distance tolerance.")
-    if tolerance is not None and not tolerance >= 0:
-        raise ValueError(f"tolerance must be a distance of 0 or more, not {tolerance!r}.")
+    check_tolerance(tolerance)
     limits = [paths] * stages if branching is None else whole_numbers("branching", branching)
     if len(limits) != stages:
         raise ValueError(

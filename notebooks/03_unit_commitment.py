@@ -2,7 +2,7 @@
 # (commitment)=
 # # Unit commitment: which plants to start tomorrow
 #
-# Large plants take hours to start, so an operator must commit them a day ahead, before load and wind are known. {cite:t}`feng2014uc`, chapter 4 of {cite:t}`feng2014`, propose a scenario reduction for this problem. Their fleet and wind were proprietary, so this chapter repeats their experiments on the public RTS-GMLC system, and asks which findings hold there.
+# Large plants take hours to start, so an operator must commit them a day ahead, before load and wind are known. {cite:t}`feng2014uc`, chapter 4 of {cite:t}`feng2014`, propose to keep the scenarios that trouble a schedule. Their fleet was proprietary, so we repeat their experiments on the public RTS-GMLC system. Their method beats selection by distance in a summer week, but not clearly over 19 days. Simply keeping each hour's highest net load leaves no shortage on any of those days.
 #
 # **You will learn** the stochastic unit commitment model, how to reduce scenarios by their effect on a schedule, and how to tell a finding from solver noise.
 #
@@ -10,23 +10,28 @@
 #
 # **It takes** about three minutes to run. The long experiments were run with `make studies`; the chapter reads their saved rows, and recomputes a slice.
 
-# %%
+# %% tags=["hide-input"]
 from dataclasses import replace
 from inspect import getmodule, getsource
+from itertools import pairwise, product
 
 import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd
+import pyomo.environ as pyo
 from IPython.display import Code
-from myst_nb import glue
+from sklearn.cluster import KMeans
 from studies import commitment_case as study
 from studies import commitment_days, commitment_network, commitment_rolling
-from studies.baselines import PLAIN, paired, plain_rule
+from studies.baselines import PLAIN, paired, plain_rule, quoted
 
 from scenlib import commitment, datasets, parallel, plots, reduction, studies
 from scenlib.solver import solve_pyomo
 
 plots.style()
+
+# %% tags=["remove-cell"]
+from myst_nb import glue
 
 # %% [markdown]
 # These parameters set the worked example. Change them and run it again; the saved studies keep their own.
@@ -38,14 +43,8 @@ KEEP = 20  # scenarios to keep, of 80; at least 6
 SHORTAGE, EXCESS = 1e7, 1e5  # penalties, $/MWh
 WIND_FLOOR = 0.5  # the share of the wind that must be taken
 
-AS_PAPER = (DATE, UNITS, KEEP, SHORTAGE, EXCESS, WIND_FLOOR) == (
-    "2020-07-10",
-    50,
-    20,
-    1e7,
-    1e5,
-    0.5,
-)
+AS_PAPER = (DATE, UNITS, KEEP) == ("2020-07-10", 50, 20)
+AS_PAPER &= (SHORTAGE, EXCESS, WIND_FLOOR) == (1e7, 1e5, 0.5)
 
 # %% [markdown]
 # ## A fleet and a day
@@ -57,6 +56,11 @@ AS_PAPER = (DATE, UNITS, KEEP, SHORTAGE, EXCESS, WIND_FLOOR) == (
 # %%
 system, scenarios = commitment.rts_day(DATE, units=UNITS)
 system = replace(system, shortage_penalty=SHORTAGE, excess_penalty=EXCESS, wind_floor=WIND_FLOOR)
+
+# %% [markdown]
+# Here are its kinds of unit, with their limits in MW and their least hours on and off.
+
+# %% tags=["hide-input"]
 fleet = system.units.assign(count=1).groupby(["fuel", "max_mw"])
 fleet.agg(
     {"count": "sum"} | dict.fromkeys(["min_mw", "ramp_up", "min_up", "min_down"], "first")
@@ -107,7 +111,7 @@ plt.show()
 # \end{aligned}
 # $$
 
-# %% tags=["hide-cell"]
+# %% tags=["remove-input", "hide-output"] mystnb={"code_prompt_show": "Show the commitment in Pyomo", "code_prompt_hide": "Hide the commitment in Pyomo"}
 paper = getmodule(commitment.build_model)
 Code(getsource(paper.build_model) + "\n\n" + getsource(paper.first_stage), language="python")
 
@@ -121,7 +125,7 @@ Code(getsource(paper.build_model) + "\n\n" + getsource(paper.first_stage), langu
 # \end{aligned}
 # $$
 
-# %% tags=["hide-cell"]
+# %% tags=["remove-input", "hide-output"] mystnb={"code_prompt_show": "Show the generation in Pyomo", "code_prompt_hide": "Hide the generation in Pyomo"}
 Code(getsource(paper.generation), language="python")
 
 # %% [markdown]
@@ -135,10 +139,45 @@ Code(getsource(paper.generation), language="python")
 # \end{aligned}
 # $$
 #
-# Until {ref}`the last experiment <commitment-network>` there is one bus, a *copper plate*, and no reserve, as in the paper.
+# Until {ref}`the appendix's last experiment <commitment-network>` there is one bus, a *copper plate*, and no reserve, as in the paper.
 
-# %% tags=["hide-cell"]
+# %% tags=["remove-input", "hide-output"] mystnb={"code_prompt_show": "Show the balance in Pyomo", "code_prompt_hide": "Hide the balance in Pyomo"}
 Code(getsource(paper.balance), language="python")
+
+
+# %% [markdown]
+# ### Take 1: the heart of the model
+#
+# Leave out ramps, lines and reserve, and give a start one price. A convex cost curve is the highest of its lines.
+
+
+# %%
+def commit(system, net):
+    units, T, S = system.units, range(24), range(len(net))
+    m, G = pyo.ConcreteModel(), list(units.index)
+    m.v, m.start = pyo.Var(G, T, domain=pyo.Binary), pyo.Var(G, T, bounds=(0, None))
+    m.p, m.cp = pyo.Var(G, T, S), pyo.Var(G, T, S)
+    m.short, m.excess = (pyo.Var(T, S, bounds=(0, None)) for _ in "+-")
+    m.rules = pyo.ConstraintList()
+    add = m.rules.add
+    for (g, unit), t in product(units.iterrows(), T):
+        v, started = m.v[g, t], m.v[g, t] - (m.v[g, t - 1] if t else int(unit.initial_hours > 0))
+        up, down = T[t : t + unit.min_up], T[t : t + unit.min_down]
+        add(sum(m.v[g, i] for i in up) >= len(up) * started)  # (4.44)
+        add(sum(1 - m.v[g, i] for i in down) >= -len(down) * started)
+        add(m.start[g, t] >= unit.startup_cost[-1][1] * started)  # (4.49)
+        for s in S:
+            add(m.p[g, t, s] >= unit.min_mw * v)  # (4.39)
+            add(m.p[g, t, s] <= unit.max_mw * v)
+            for (x, y), (x2, y2) in pairwise(unit.cost_curve):
+                add(m.cp[g, t, s] >= y * v + (y2 - y) / (x2 - x) * (m.p[g, t, s] - x * v))
+    for t, s in product(T, S):
+        add(sum(m.p[:, t, s]) + m.short[t, s] - m.excess[t, s] == net.values[s, t, 0])  # (4.35)
+    prices = (m.cp, 1), (m.short, system.shortage_penalty), (m.excess, system.excess_penalty)
+    recourse = sum(net.probabilities[i[-1]] * price * x[i] for x, price in prices for i in x)
+    m.cost = pyo.Objective(expr=sum(m.start.values()) + recourse)  # (4.33)
+    return solve_pyomo(m, gap=1e-4).objective
+
 
 # %% [markdown]
 # ### Take 2: cuts
@@ -147,16 +186,30 @@ Code(getsource(paper.balance), language="python")
 #
 # Even so, 80 scenarios take HiGHS many minutes. But on a copper plate without ramps, each hour's dispatch is a merit order, and tangents to its expected cost bound the true cost from below. `solve` starts from those cuts. Where ramps, reserves or lines bind it adds cuts from the dispatch LP's duals, or whole scenarios. {ref}`performance` times the two on 24 days.
 #
-# Whatever the method, `.cost` is the schedule's true cost and `.bound` a limit that no schedule can beat. On a small case all three agree.
+# Whatever the method, `.cost` is the schedule's true cost and `.bound` a limit that no schedule can beat. On a small case of ten units, the paper's form, the tight form and the cuts agree, and take 1 comes close.
 
-# %%
+# %% tags=["nbval-ignore-output"]
 small = commitment.rts_day("2020-07-11", loads=1, winds=2, units=10)
-by_paper = 1e3 * solve_pyomo(commitment.build_model(*small), gap=1e-4).objective
-by_tight, by_cuts = (commitment.solve(*small, gap=1e-4, method=m) for m in ("extensive", "cuts"))
-print(f"each costs ${by_cuts.cost / 1e3:,.0f} thousand")
+by_cuts = commitment.solve(*small, gap=1e-4)
+by_hand = commit(small[0], commitment.net_load(small[1]))
+print(f"take 1: ${by_hand / 1e3:,.0f} thousand; in full: ${by_cuts.cost / 1e3:,.0f} thousand")
 
 # %% tags=["remove-cell"]
+by_paper = 1e3 * solve_pyomo(commitment.build_model(*small), gap=1e-4).objective
+by_tight = commitment.solve(*small, gap=1e-4, method="extensive")
 assert np.allclose([by_paper, by_tight.cost], by_cuts.cost, rtol=1e-4)
+assert np.isclose(by_hand, by_cuts.cost, rtol=0.01)
+ten = small[0].units
+simple = ten.assign(
+    **dict.fromkeys(["ramp_up", "ramp_down", "startup_ramp", "shutdown_ramp"], ten.max_mw),
+    startup_cost=[
+        ((first[0], last[1]),)
+        for first, last in zip(ten.startup_cost.str[0], ten.startup_cost.str[-1], strict=True)
+    ],
+)
+assert np.isclose(
+    by_hand, commitment.solve(replace(small[0], units=simple), small[1], gap=1e-4).cost, rtol=2e-4
+)
 
 # %% [markdown]
 # (commitment-fsrc)=
@@ -184,12 +237,15 @@ ax.axis("off")
 plt.show()
 
 # %% [markdown]
+# ### Take 1: four steps
+#
 # **Step 1.** Find the best schedule for the expected scenario, and dispatch it in all 80.
 
 # %% tags=["nbval-ignore-output"]
 for_mean = study.solve(system, scenarios.mean())
 naive = commitment.evaluate(system, for_mean.on, scenarios)
 print(f"expected shortage {naive.shortage_mwh:,.0f} MWh, excess {naive.excess_mwh:,.0f} MWh")
+
 
 # %% [markdown]
 # **Step 2.** Sum each scenario's dispatch into three *solution sensitivity indices*: generation cost, shortage and excess. The paper calls this *total cumulation* (TC). Cost is divided by its average, and the other two by the average hourly imbalance where there is one.
@@ -198,12 +254,32 @@ print(f"expected shortage {naive.shortage_mwh:,.0f} MWh, excess {naive.excess_mw
 #
 # **Step 4.** Keep each cluster's most central path, with the cluster's probability.
 
+
 # %%
-indices = commitment.sensitivity(system, scenarios, for_mean.on)
-tc = reduction.select_in_clusters(scenarios, indices * [0.3, 0.4, 0.3], KEEP)
+def fsrc(scenarios, dispatch, n):
+    cost, short, excess = (dispatch[x].sum(axis=2) for x in ("cost", "shortage", "excess"))
+    imbalance = np.r_[short[short > 0], excess[excess > 0]].mean()
+    indices = np.c_[
+        0.3 * cost.sum(axis=1) / cost.sum(axis=1).mean(),
+        0.4 * short.sum(axis=1) / imbalance,
+        0.3 * excess.sum(axis=1) / imbalance,
+    ]
+    cluster = KMeans(n, n_init=1, random_state=0).fit_predict(indices)
+
+    picks, chances = [], []
+    for label in np.unique(cluster):
+        members = np.flatnonzero(cluster == label)
+        picks.append(members[reduction.fast_forward(scenarios.subset(members), 1).indices[0]])
+        chances.append(scenarios.probabilities[members].sum())
+    return scenarios.subset(picks, chances)
+
+
+tc = fsrc(scenarios, naive.dispatch, KEEP)
 
 # %% [markdown]
-# `commitment.fsrc` does all four steps, and has two variants.
+# ### Take 2: `commitment.fsrc`
+#
+# The library keeps the same scenarios, and has two variants.
 #
 # *Pre-categorisation* (TC+PC) first sorts the scenarios by whether they have shortage, excess, both or neither. Category $i$, of probability $\varepsilon_i$, gets $z_i$ of the $n$ places:
 #
@@ -217,13 +293,16 @@ tc = reduction.select_in_clusters(scenarios, indices * [0.3, 0.4, 0.3], KEEP)
 # The paper's one baseline is FFS on net load. We set three more *plain rules* beside it: a random draw, k-means on net load, and FFS told to keep each hour's highest net load, `fast_forward(net, n, extremes=True)`.
 
 # %%
+indices = commitment.sensitivity(system, scenarios, for_mean.on)
 kept = {method: plain_rule(net, method, KEEP) for method in PLAIN} | {
     "TC": commitment.fsrc(system, scenarios, KEEP, indices=indices),
     "TC+PC": commitment.fsrc(system, scenarios, KEEP, precategorise=True, indices=indices),
 }
 
 # %% tags=["remove-cell"]
-assert set(kept["TC"].indices) == set(tc.indices) or not AS_PAPER
+if AS_PAPER:
+    assert np.array_equal(kept["TC"].scenarios.values, tc.values)
+    assert np.allclose(kept["TC"].scenarios.probabilities, tc.probabilities)
 
 # %% tags=["hide-input"] mystnb={"figure": {"caption": "The scenarios in index space. Lines join each to the kept scenario, in colour, that stands for it.", "name": "fig-indices"}, "image": {"alt": "Six scatter plots of generation cost against shortage. Most scenarios have little shortage; FSRC's variants spend more of their picks on those that have much."}}
 points = indices[["shortage", "generation"]].to_numpy()
@@ -261,7 +340,7 @@ plt.show()
 #
 # We do so on 19 days picked by the calendar: the paper's summer week, and three days of each season.
 
-# %% tags=["hide-cell"]
+# %% tags=["remove-input", "hide-output"] mystnb={"code_prompt_show": "Show the experiment's loop", "code_prompt_hide": "Hide the experiment's loop"}
 Code(getsource(study.reduce) + "\n\n" + getsource(commitment_days.work), language="python")
 
 # %% [markdown]
@@ -277,6 +356,7 @@ days["gap"] = days.solved_cost - days.solved_bound
 main = days.query("shortage == 1e7 and wind_floor == 0.5")
 MEASURES = ["commitment", "generation", "running", "shortage_mwh", "excess_mwh", "total", "gap"]
 week = main[main.date.isin(study.WEEK)].groupby(["method", "n", "seed"])[MEASURES].sum()
+shortage = week.shortage_mwh
 names = {"commitment": "U ($k)", "generation": "Φ ($k)", "running": "U + Φ ($k)", "gap": "gap ($k)"}
 names |= {"shortage_mwh": "Ψ+ (MWh)", "excess_mwh": "Ψ− (MWh)"}
 noise = week.loc["FFS"].loc[[10, 20], ["running", "gap", "shortage_mwh"]] / [1e3, 1e3, 1]
@@ -290,7 +370,6 @@ closed = reduced.gap <= np.minimum(8000, 0.005 * reduced.solved_cost) + 1
 bounds = main.query("method == 'all'").set_index("date").solved_bound
 assert closed.mean() > 0.95 and (main.total >= main.date.map(bounds)).all()
 assert main.excess_mwh.max() < 0.01
-shortage = week.shortage_mwh
 spread = shortage.groupby(["method", "n"]).agg(np.ptp)
 glue("solves_closed", f"{closed.sum()} of the {len(closed)}", display=False)
 glue("solver_noise", f"{spread['FFS', 10]:.0f}", display=False)
@@ -300,7 +379,7 @@ glue("solver_noise", f"{spread['FFS', 10]:.0f}", display=False)
 #
 # To check the saved rows, we compute two of the week's shortages afresh, from the scenarios on. Each must agree with the saved one to within that noise, and their difference must stand clear of it.
 
-# %% tags=["nbval-ignore-output"]
+# %% tags=["hide-input", "nbval-ignore-output"]
 jobs = commitment_days.grid(study.WEEK, ["FFS", "TC"], [20])
 again = pd.DataFrame(parallel.run(commitment_days.work, jobs), [job["method"] for job in jobs])
 afresh = again.shortage_mwh.groupby(level=0).sum()
@@ -340,6 +419,7 @@ assert shortage.drop("random").loc[:, 30:].max() < 0.2
 assert (shortage[dearer.abs() > band] > 40).all() and dearer.max() < band
 for method in ("FFS", "TC"):
     glue(f"week_shortage_{method}", f"{shortage[method, 20].mean():.1f}", display=False)
+
 
 # %% [markdown]
 # With 10 or 20 scenarios, both variants of FSRC leave less shortage than FFS under every seed, as the paper found. With 20 it is {glue:text}`week_shortage_TC` MWh for TC, against {glue:text}`week_shortage_FFS`.
@@ -388,13 +468,225 @@ between = paired(daily.TC - daily["TC+PC"])
 assert between.low < 0 < between.high
 assert daily["FFS + extremes"].max() < 0.01 and (daily.TC > daily.FFS + 0.5).sum() >= 3
 for key, method in (("tc", "TC"), ("extremes", "FFS + extremes")):
-    mean, low, high = intervals.loc[method, "all 19"]
-    glue(f"saved_{key}", f"{mean:.1f} ± {high - mean:.1f}", display=False)
+    glue(f"saved_{key}", quoted(intervals.loc[method, "all 19"], 1), display=False)
 
 # %% [markdown]
 # FSRC's lead is clear in the summer week, whose days are neighbours and so count for less than seven. On the other days it runs short where FFS does not, and over all 19 TC saves {glue:text}`saved_tc` MWh a day: **inconclusive**.
 #
 # Keeping the extremes saves {glue:text}`saved_extremes` MWh a day, which is all there is to save. Plain k-means clears the bar too.
+#
+# {ref}`The appendix <commitment-appendix>` repeats the paper's other experiments, and gives a verdict on each of its findings.
+#
+# ## What to remember
+#
+# - A schedule commits just enough for the highest net load that it was shown, hour by hour.
+# - FSRC finds the troublesome scenarios with one solve. Keeping each hour's extreme finds them with none, and does at least as well here.
+# - Measure the solver's noise before you compare methods, and pair the days. One week can flatter a method.
+#
+# ## Exercises
+
+# %% [markdown]
+# ```{exercise} A finding, or noise? · 2 minutes
+# :label: ex-commitment-noise
+# Schedule A costs \$1,000,000, with a bound of \$996,000. On the same scenarios, with a rule changed, B costs \$1,003,000, with a bound of \$998,000. What are the least and the most that the change may truly cost? Store them as a pair, `effect`.
+# ```
+#
+# ```{solution-start} ex-commitment-noise
+# :class: dropdown
+# ```
+#
+# Each optimum lies between its bound and its cost. The range holds zero, so this is no finding.
+
+# %%
+effect = 998_000 - 1_000_000, 1_003_000 - 996_000
+print(effect)
+
+# %% tags=["remove-cell", "check"]
+# Hint: each true optimum may lie anywhere between its bound and its cost.
+differences = np.subtract.outer([998e3, 1003e3], [996e3, 1000e3])
+assert np.allclose(effect, [differences.min(), differences.max()])
+
+
+# %% [markdown]
+# ```{solution-end}
+# ```
+
+# %% [markdown]
+# ```{exercise} The upper edge · 15 minutes
+# :label: ex-commitment-edge
+# If shortage comes from the upper edge, we can predict it without a solver. Write `uncovered(picks)`: the expected MWh of `net` that lie above the highest of the picked paths, hour by hour. Try it on each method in `kept`.
+# ```
+#
+# ```{solution-start} ex-commitment-edge
+# :class: dropdown
+# ```
+#
+# A schedule that covers its own scenarios cannot run shorter than this. It often does better, since units come in lumps.
+
+
+# %% tags=["nbval-ignore-output"]
+def uncovered(picks):
+    above = np.maximum(net.values - net.values[picks].max(axis=0), 0)
+    return net.probabilities @ above.sum(axis=(1, 2))
+
+
+ffs = kept["FFS"]
+schedule = study.solve(system, scenarios.subset(ffs.indices, ffs.scenarios.probabilities))
+actual = commitment.evaluate(system, schedule.on, scenarios).shortage_mwh
+print(*(f"{method}: {uncovered(k.indices):.1f} MWh" for method, k in kept.items()), sep="\n")
+print(f"FFS's schedule runs short by {actual:.1f} MWh")
+
+# %% tags=["remove-cell"]
+assert actual <= uncovered(ffs.indices) + 1e-6 or not AS_PAPER
+
+# %% tags=["remove-cell", "check"]
+# Hint: take the highest picked value in each hour. Sum what exceeds it, and weigh by probability.
+for picks in ([0], [3, 40, 77], kept["FFS"].indices):
+    edge = net.values[picks].max(axis=0)
+    each = [(path - edge)[path > edge].sum() for path in net.values]
+    assert np.isclose(uncovered(picks), net.probabilities @ each)
+
+# %% [markdown]
+# ```{solution-end}
+# ```
+
+# %% [markdown]
+# ```{exercise} Slow ramps · 20 minutes
+# :label: ex-commitment-ramps
+# RTS-GMLC's units can cross nearly their whole range in an hour. Take the case `small`, and slow `ramp_up` and `ramp_down` to a tenth. How many dollars, `added`, does that cost? Is it more than the gaps?
+# ```
+#
+# ```{solution-start} ex-commitment-ramps
+# :class: dropdown
+# ```
+
+# %% tags=["nbval-ignore-output"]
+quick, two_winds = small
+slowed = quick.units.assign(ramp_up=quick.units.ramp_up / 10, ramp_down=quick.units.ramp_down / 10)
+slow = commitment.solve(replace(quick, units=slowed), two_winds, gap=1e-4)
+added = slow.cost - by_cuts.cost
+print(f"slow ramps add ${added:,.0f}")
+
+# %% tags=["remove-cell"]
+assert slow.bound > by_cuts.cost
+
+# %% tags=["remove-cell", "check"]
+# Hint: replace(small[0], units=...) makes the slower system. Solve it with gap=1e-4.
+assert 1250 < added < 1420
+
+
+# %% [markdown]
+# The slow fleet's bound is above the quick fleet's cost, so the difference is real whatever the gaps. It is small, because the load changes slowly and many units share each change.
+#
+# ```{solution-end}
+# ```
+
+# %% [markdown]
+# ```{exercise} The fewest extremes · an hour
+# :label: ex-commitment-cover
+# Write `cover(paths)`, which returns the positions of a few rows of a 2-D array that between them hold the highest value of every column. Add rows greedily, each time the one that most raises the upper edge. How many of the 80 net loads does it need?
+# ```
+#
+# ```{solution-start} ex-commitment-cover
+# :class: dropdown
+# ```
+#
+# This is what `extremes=True` does before forward selection fills the other places.
+
+
+# %%
+def cover(paths):
+    peaks, picks = paths.max(axis=0), []
+    edge = paths.min(axis=0)
+    while (short := edge < peaks).any():
+        holders = np.flatnonzero((paths == peaks)[:, short].any(axis=1))
+        picks.append(holders[np.maximum(paths[holders], edge).sum(axis=1).argmax()])
+        edge = np.maximum(edge, paths[picks[-1]])
+    return picks
+
+
+print(f"{len(cover(net.values[:, :, 0]))} paths hold every hour's peak")
+
+# %% tags=["remove-cell"]
+# Ties may go to other paths, but as few hold the same edge.
+by_library = reduction.fast_forward(net, len(cover(net.values[:, :, 0])), extremes=True).scenarios
+assert np.array_equal(by_library.values.max(axis=0), net.values.max(axis=0)) or not AS_PAPER
+
+# %% tags=["remove-cell", "check"]
+# Hint: only a row that holds a peak not yet reached is worth adding. Stop when all are reached.
+for paths in (net.values[:, :, 0], np.random.default_rng(0).normal(size=(300, 24)).cumsum(axis=1)):
+    picks = list(cover(paths))
+    assert (paths[picks].max(axis=0) == paths.max(axis=0)).all()
+    assert len(picks) <= len(set(paths.argmax(axis=0)))
+
+# %% [markdown]
+# ```{solution-end}
+# ```
+
+# %% [markdown]
+# ```{exercise} Reserve in place of scenarios · an evening
+# :label: ex-commitment-reserve
+# Operators have long planned for one forecast and added a reserve. Find an hourly reserve, `needed`, with which the schedule for the mean scenario has no shortage in any scenario. Keep it as small as you can justify, and price a lack of reserve like a shortage.
+# ```
+#
+# ```{solution-start} ex-commitment-reserve
+# :class: dropdown
+# ```
+
+# %% tags=["nbval-ignore-output"]
+needed = (net.values.max(axis=0) - net.mean().values[0]).ravel()
+rows = {}
+for share in (0, 0.5, 1):
+    cautious = replace(system, reserve=share * needed, reserve_penalty=SHORTAGE)
+    costs = commitment.evaluate(system, study.solve(cautious, scenarios.mean()).on, scenarios)
+    rows[f"{share * needed.max():.0f} MW at most"] = {
+        "Ψ+ (MWh)": costs.shortage_mwh,
+        "U + Φ ($k)": (costs.commitment + costs.generation) / 1e3,
+    }
+pd.DataFrame(rows).T.round(1)
+
+# %% tags=["remove-cell"]
+assert costs.shortage_mwh < 1e-3 or not AS_PAPER
+
+# %% tags=["remove-cell", "check"]
+# Hint: a schedule covers the mean net load plus the reserve. What must it cover in each hour?
+assert np.max(needed) <= 1.01 * (net.values.max(axis=0) - net.mean().values[0]).max()
+careful = replace(system, reserve=np.ravel(needed), reserve_penalty=SHORTAGE)
+on = study.solve(careful, scenarios.mean()).on
+assert AS_PAPER and commitment.evaluate(system, on, scenarios).shortage_mwh < 1e-3
+
+# %% [markdown]
+# It needs the whole distance from the mean to the highest scenario, hour by hour. The scenarios are what tell you that number.
+#
+# ```{solution-end}
+# ```
+
+# %% [markdown]
+# (commitment-appendix)=
+# ## Appendix: beside the paper
+#
+# A verdict on each of the paper's findings, and the experiments behind those that the chapter has not yet shown: other penalties, must-take wind, a rolling week, timings, extended FSRC and the network.
+#
+# (commitment-verdicts)=
+# ### Verdicts
+#
+# *Inconclusive* means that the difference lies within the solves' gaps, the spread over seeds or the interval over days.
+#
+# | The paper's finding | On RTS-GMLC, with half of the wind spillable |
+# | --- | --- |
+# | With few scenarios, FSRC leaves less shortage than FFS in a summer week | **Holds**, under every seed; but FFS with the extremes kept leaves none |
+# | It usually does so in other seasons | **Inconclusive**: it wins on some days and loses on others |
+# | The methods converge as $n$ grows | **Holds** |
+# | Commitment and generation costs are similar, or lower | **Inconclusive** |
+# | FSRC's excess is similar to FFS's | **Inconclusive** with must-take wind; otherwise neither has any |
+# | TC and TC+PC do about equally well | **Holds**, in that we cannot tell them apart |
+# | The advantage does not depend on the penalties | **Holds** for their level, in the summer week |
+# | Over a rolling week, half of the scenarios do as well as all | **Holds**, but for a random half too |
+# | So do 20 | **Holds** for TC; TC+PC leaves a little shortage |
+# | Pre-categorising saves up to 80 % of the time | **Does not hold** |
+# | FSRC is quicker than FFS on large sets | **Does not hold** |
+# | Extended FSRC is as reliable as the optimum | **Does not hold** |
+# | Dispatchable wind lowers the excess | **Holds**: it removes it |
 #
 # ### Other penalties
 #
@@ -426,6 +718,9 @@ report = sums[["shortage_mwh", "excess_mwh", "total", "gap"]] / [1, 1, 1e6, 1e6]
 report = report.rename(columns={"total": "cost ($M)", "gap": "gap ($M)"}).rename(columns=names)
 report.round(1)
 
+# %% [markdown]
+# And the saving in cost over FFS, pairing the days:
+
 # %% tags=["hide-input"]
 first = firm.query("seed == 0 and n == 10").set_index(["ratio", "date", "method"])
 millions = first.total.unstack("method")[[*PLAIN, "TC"]] / 1e6
@@ -445,7 +740,7 @@ whole = sums.loc[100].droplevel("penalties").loc["all", 0]
 assert whole.excess_mwh * 1e5 > 0.8 * whole.total
 more = paired(surplus.loc[100].TC - surplus.loc[100].FFS)
 assert more.low < 0 < more.high
-glue("firm_excess", f"{more['mean']:.0f} ± {more.high - more['mean']:.0f}", display=False)
+glue("firm_excess", quoted(more), display=False)
 glue("firm_gap", f"{100 * (firm.gap / firm.solved_cost).max():.1f}", display=False)
 
 # %% [markdown]
@@ -456,11 +751,11 @@ glue("firm_gap", f"{100 * (firm.gap / firm.solved_cost).max():.1f}", display=Fal
 # The paper finds FSRC's excess similar to FFS's. At its penalties ours is higher by {glue:text}`firm_excess` MWh a day, which is also inconclusive.
 #
 # (commitment-rolling)=
-# ## A rolling week
+# ### A rolling week
 #
 # Real days are not independent: tonight's schedule is tomorrow's starting point. With 20 units, each day is planned over 36 hours, the last 12 repeating the first, so that units do not all stop at midnight. The first 24 hours are kept.
 
-# %% tags=["hide-cell"]
+# %% tags=["remove-input", "hide-output"] mystnb={"code_prompt_show": "Show the rolling loop", "code_prompt_hide": "Hide the rolling loop"}
 Code(getsource(commitment_rolling.work), language="python")
 
 # %% [markdown]
@@ -503,6 +798,9 @@ least, most = (
     table.round(2).add(0).map("{:.2f}".format) for table in (by_seed.min(), by_seed.max())
 )
 least.where(least == most, least + " to " + most).loc[[10, 20, 40], study.METHODS, :]
+
+# %% [markdown]
+# Hour by hour, the schedules seldom differ at all.
 
 # %% tags=["hide-input"] mystnb={"figure": {"caption": "Capacity committed with 40 scenarios, relative to that with all 80 (the paper's Fig. 4.13). Grey is FFS with as many.", "name": "fig-4-13"}, "image": {"alt": "Three step curves over 168 hours that sit at zero for long stretches, with brief excursions."}}
 fig, ax = plt.subplots(figsize=(7.5, 2.8))
@@ -556,7 +854,7 @@ glue("rolling_ffs", f"{unmet['FFS'].min():.0f} to {unmet['FFS'].max():.0f}", dis
 # With 20, TC and FFS with the extremes still leave no shortage, and plain FFS leaves {glue:text}`rolling_ffs` MWh. The solver's seed alone moves $\mathcal Z$ by {glue:text}`rolling_z_noise` points, so how it varies with FSRC's $n$, or with the penalty, is **inconclusive**. At the lowest penalty TC's schedule has over ten times the optimum's excess, in the one seed that we ran.
 #
 # (commitment-timing)=
-# ## How long does reduction take?
+# ### How long does reduction take?
 #
 # With 27 load and 50 wind paths there are 1,350 scenarios. The paper finds that pre-categorising saves up to 80 % of the clustering time, and that FSRC is then quicker than FFS.
 
@@ -595,7 +893,7 @@ glue("pc_saving", f"{100 * saving[540]:.0f}", display=False)
 # Neither holds with today's tools. Clustering takes a fraction of a second either way, and pre-categorising saves {glue:text}`pc_saving` % at $n = 540$, which is within the spread over days. FSRC's time goes on its 1,350 dispatches, so FFS is many times quicker.
 #
 # (commitment-extended)=
-# ## Extended FSRC
+# ### Extended FSRC
 #
 # Section 4.7 first sets aside the scenarios in which the schedule for the mean has the most shortage and the most excess. Here it is on the twelve days, keeping 20.
 
@@ -619,14 +917,13 @@ glue("extended_short_days", short_days, display=False)
 # But it runs short on {glue:text}`extended_short_days` of the twelve days, and is not clearly better than FFS. The scenario of most shortage *in total* need not hold the highest net load of *every hour*.
 #
 # (commitment-network)=
-# ## A day on the network
+# ### A day on the network
 #
 # The paper describes indices by zone for a network with reserves, but never runs them. We do: all 73 units on 73 buses, with 3 % reserve, at the milder penalties of $10^4$ and $10^2$ \$/MWh. There are now three indices for each of three areas, and one for reserve.
 
 # %% tags=["hide-input"] mystnb={"figure": {"caption": "The indices by area, with the scenarios sorted by total generation cost.", "name": "fig-areas"}, "image": {"alt": "A heat map of ten indices over 80 scenarios. Excess appears in the cheap, windy scenarios, in areas 1 and 3 only, and shortage in the dear ones."}}
 grid, grid_scenarios = commitment.rts_day(commitment_network.DAY, network=True, reserve=True)
 by_area = commitment.sensitivity(grid, grid_scenarios)
-assert by_area.shape == (80, 10)
 ordered = by_area.iloc[by_area.filter(like="generation").sum(axis=1).argsort()]
 fig, ax = plt.subplots(figsize=(7.5, 3))
 image = ax.imshow(
@@ -636,6 +933,9 @@ ax.set(yticks=range(10), yticklabels=ordered.columns, xlabel="scenario")
 ax.grid(False)
 fig.colorbar(image, label="share of the row's largest")
 plt.show()
+
+# %% tags=["remove-cell"]
+assert by_area.shape == (80, 10)
 
 # %% [markdown]
 # We solve on all 80 scenarios, on 10 by each method, and on all 80 but ignoring the lines, each to a gap of 0.5 % or 60 nodes. Every schedule is then dispatched on the network.
@@ -663,105 +963,3 @@ glue("copper_plate", f"{above['copper plate']:.0f}", display=False)
 
 # %% [markdown]
 # Ignoring the lines costs \${glue:text}`copper_plate` thousand, well beyond the gaps, and adds excess where they are full. Keeping the wrong ten scenarios costs more still, through shortage. The indices by area do not help: TC cannot be told from FFS, while FFS with the extremes kept matches all 80. This is one day and one seed.
-#
-# (commitment-verdicts)=
-# ## Verdicts
-#
-# *Inconclusive* means that the difference lies within the solves' gaps, the spread over seeds or the interval over days.
-#
-# | The paper's finding | On RTS-GMLC, with half of the wind spillable |
-# | --- | --- |
-# | With few scenarios, FSRC leaves less shortage than FFS in a summer week | **Holds**, under every seed; but FFS with the extremes kept leaves none |
-# | It usually does so in other seasons | **Inconclusive**: it wins on some days and loses on others |
-# | The methods converge as $n$ grows | **Holds** |
-# | Commitment and generation costs are similar, or lower | **Inconclusive** |
-# | FSRC's excess is similar to FFS's | **Inconclusive** with must-take wind; otherwise neither has any |
-# | TC and TC+PC do about equally well | **Holds**, in that we cannot tell them apart |
-# | The advantage does not depend on the penalties | **Holds** for their level, in the summer week |
-# | Over a rolling week, half of the scenarios do as well as all | **Holds**, but for a random half too |
-# | So do 20 | **Holds** for TC; TC+PC leaves a little shortage |
-# | Pre-categorising saves up to 80 % of the time | **Does not hold** |
-# | FSRC is quicker than FFS on large sets | **Does not hold** |
-# | Extended FSRC is as reliable as the optimum | **Does not hold** |
-# | Dispatchable wind lowers the excess | **Holds**: it removes it |
-#
-# ## Exercises
-#
-# ```{exercise}
-# :label: ex-commitment-edge
-# If shortage comes from the upper edge, then we should be able to predict it without a solver. For each method in `kept`, compute the expected net load that lies above the highest kept path, hour by hour.
-# ```
-#
-# ```{solution-start} ex-commitment-edge
-# :class: dropdown
-# ```
-#
-# A schedule that covers its own scenarios cannot run shorter than this. It often does better, since units come in lumps.
-
-
-# %% tags=["nbval-ignore-output"]
-def uncovered(indices):
-    above = np.maximum(net.values - net.values[indices].max(axis=0), 0)
-    return net.probabilities @ above.sum(axis=(1, 2))
-
-
-ffs = kept["FFS"]
-schedule = study.solve(system, scenarios.subset(ffs.indices, ffs.scenarios.probabilities))
-actual = commitment.evaluate(system, schedule.on, scenarios).shortage_mwh
-assert actual <= uncovered(ffs.indices) + 1e-6 or not AS_PAPER
-print({method: round(float(uncovered(k.indices)), 1) for method, k in kept.items()})
-print(f"FFS's schedule runs short by {actual:.1f} MWh")
-
-# %% [markdown]
-# ```{solution-end}
-# ```
-#
-# ```{exercise}
-# :label: ex-commitment-reserve
-# Operators have long planned for one forecast and added a reserve. How much reserve does the expected-value schedule need before it has no shortage in any scenario? Use a penalty on reserve as high as that on shortage.
-# ```
-#
-# ```{solution-start} ex-commitment-reserve
-# :class: dropdown
-# ```
-
-# %% tags=["nbval-ignore-output"]
-needed = (net.values.max(axis=0) - net.mean().values[0]).ravel()
-rows = {}
-for share in (0, 0.5, 1):
-    cautious = replace(system, reserve=share * needed, reserve_penalty=SHORTAGE)
-    costs = commitment.evaluate(system, study.solve(cautious, scenarios.mean()).on, scenarios)
-    rows[f"{share * needed.max():.0f} MW at most"] = {
-        "Ψ+ (MWh)": costs.shortage_mwh,
-        "U + Φ ($k)": (costs.commitment + costs.generation) / 1e3,
-    }
-assert costs.shortage_mwh < 1e-3 or not AS_PAPER
-pd.DataFrame(rows).T.round(1)
-
-# %% [markdown]
-# It needs the whole distance from the mean to the highest scenario, hour by hour. The scenarios are what tell you that number.
-#
-# ```{solution-end}
-# ```
-#
-# ```{exercise}
-# :label: ex-commitment-ramps
-# RTS-GMLC's units can cross their whole range in an hour. Take the small case from above, slow every ramp to a tenth, and see what that costs.
-# ```
-#
-# ```{solution-start} ex-commitment-ramps
-# :class: dropdown
-# ```
-
-# %% tags=["nbval-ignore-output"]
-quick, two_winds = small
-slowed = quick.units.assign(ramp_up=quick.units.ramp_up / 10, ramp_down=quick.units.ramp_down / 10)
-slow = commitment.solve(replace(quick, units=slowed), two_winds, gap=1e-4)
-assert slow.bound > by_cuts.cost
-print(f"slow ramps add ${slow.cost - by_cuts.cost:,.0f}")
-
-# %% [markdown]
-# The slow fleet's bound is above the quick fleet's cost, so the difference is real whatever the gaps. It is small, because the load changes slowly and many units share each change.
-#
-# ```{solution-end}
-# ```

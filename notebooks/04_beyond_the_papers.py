@@ -2,7 +2,9 @@
 # (beyond)=
 # # Beyond the papers
 #
-# **Nothing in this chapter is in the dissertation.** It takes up three things that the rebuilt papers leave open: plans that miss the rare futures, a conjecture about progressive hedging, and risk. A fourth, a forecaster that uses recent load, closes {doc}`the load chapter <02_load_forecasting>`.
+# Scenarios can be chosen by the decision that they lead to. In generation expansion, at the paper's penalty, ten chosen so have a median regret of {glue:text}`expansion_ours` %, against {glue:text}`expansion_extremes` % for ten that keep the extremes. In commitment the two tie, and for both models our solver is quicker on all the scenarios.
+#
+# **Nothing in this chapter is in the dissertation.** After that method it takes up two more things that the papers leave open: a conjecture about progressive hedging, and risk.
 #
 # **You will learn** to choose scenarios by the decision they lead to, to hand a model to mpi-sppy, and to trade expected cost against tail cost.
 #
@@ -10,24 +12,25 @@
 #
 # **It takes** about three minutes to run. The long experiments were run with `make studies`; the chapter reads their saved rows, and recomputes a slice.
 
-# %%
-from base64 import b64encode
+# %% tags=["hide-input"]
 from inspect import getsource
-from io import BytesIO
 
 import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd
-from IPython.display import HTML, Code
-from myst_nb import glue
+from IPython.display import Code
+from scipy.optimize import minimize_scalar, nnls
 from scipy.stats import quantile_test
 from studies import beyond_expansion, beyond_hedging, commitment_days
 from studies import commitment_case as uc
 from studies.baselines import PLAIN, paired, plain_rule
 
-from scenlib import commitment, expansion, parallel, plots, reduction, studies
+from scenlib import ScenarioSet, commitment, expansion, parallel, plots, reduction, studies
 
 plots.style()
+
+# %% tags=["remove-cell"]
+from myst_nb import glue
 
 # %% [markdown]
 # These parameters set the live examples. Change them and run it again; the saved studies keep their own.
@@ -55,11 +58,11 @@ AS_WRITTEN = (KIND, KEEP, SEED, ALPHA) == ("tree", 10, 0, 0.95)
 #
 # The scale $\sigma_j$ grows with how far $x_j$ is behind $x_0$, so near rivals are matched most closely. Each round:
 #
-# 1. Choose the scenarios and weights, by greedy non-negative least squares with swaps.
+# 1. Choose the scenarios and weights, by greedy non-negative least squares.
 # 2. Solve on them.
 # 3. Cost the answer on all scenarios, and add it to the pool.
 #
-# The pool starts with the decisions of the *plain rules*: a random draw, k-means, and FFS with and without the extremes kept. A set that misleads thus supplies the very decision that exposes it. But matching cannot see a weakness that the whole pool shares, so every third round instead adds to the best set a scenario in which $x_0$ does badly. At the end we return the best set found.
+# A set that misleads thus supplies the very decision that exposes it.
 #
 # Choosing scenarios by their costs is an established field, known as problem-based or problem-driven scenario reduction; FSWC and FSRC belong to it. We claim no invention.
 #
@@ -67,7 +70,7 @@ AS_WRITTEN = (KIND, KEEP, SEED, ALPHA) == ("tree", 10, 0, 0.95)
 
 # %%
 case, scenarios = expansion.paper_case(), expansion.paper_scenarios(KIND)
-history = []
+best = expansion.solve(case, scenarios)  # only to mark the method's work
 
 
 def solve(few):
@@ -75,21 +78,68 @@ def solve(few):
 
 
 def costs(units, every):
-    judged = expansion.evaluate(case, units, every)
-    history.append(judged.total)
-    return judged.by_scenario
+    return expansion.evaluate(case, units, every).by_scenario
 
 
-kept = reduction.decision_driven(scenarios, KEEP, solve, costs, seed=SEED)
+def regret_of(few):
+    return scenarios.probabilities @ costs(solve(few), scenarios) / best.cost - 1
+
 
 # %% [markdown]
-# It never solves the full problem. We do, to mark its work.
+# ### Take 1: match, solve, repeat
+#
+# `match` adds whichever scenario best explains what is still unmatched, and fits the weights again. A heavy row of ones makes them sum to 1.
+
 
 # %% tags=["nbval-ignore-output"]
-best = expansion.solve(case, scenarios)
-regret = expansion.evaluate(case, solve(kept.scenarios), scenarios).total / best.cost - 1
-assert len(kept.indices) <= KEEP and (regret <= 0.005 or not AS_WRITTEN)
+def match(differences, p, n):
+    rows = np.vstack([differences, np.full(len(p), 30)])
+    directions, target = rows / np.linalg.norm(rows, axis=0), rows @ p
+    picks, unmatched = [], target
+    for _ in range(n):
+        picks = np.union1d(picks, (unmatched @ directions).argmax()).astype(int)
+        weights = nnls(rows[:, picks], target)[0]
+        unmatched = target - rows[:, picks] @ weights
+    return picks[weights > 0], weights[weights > 0] / weights.sum()
+
+
+def by_decision(scenarios, n, sets, rounds=15):
+    p, pool = scenarios.probabilities, np.array([costs(solve(few), scenarios) for few in sets])
+    for _ in range(rounds):
+        leader = pool[(pool @ p).argmin()]
+        behind = (pool - leader) @ p
+        sigma = behind + np.median(behind[behind > 0]) / 2
+        sets = [*sets, scenarios.subset(*match((pool - leader) / sigma[:, None], p, n))]
+        pool = np.vstack([pool, costs(solve(sets[-1]), scenarios)])
+    return sets[(pool @ p).argmin()]
+
+
+starts = [reduction.fast_forward(scenarios, KEEP, extremes=x).scenarios for x in (False, "demand")]
+plain_regret = regret_of(by_decision(scenarios, KEEP, starts))
+at_first = [f"{regret_of(start):.2%}" for start in starts]
+print(f"regret {plain_regret:.2%}, from starts of", " and ".join(at_first))
+
+# %% [markdown]
+# ### Take 2: `decision_driven`
+#
+# The library starts from all the *plain rules*: a random draw, k-means, and FFS with and without the extremes kept. It improves each match by swaps. And since matching cannot see a weakness that the whole pool shares, every third round instead adds to the best set a scenario in which $x_0$ does badly.
+
+# %% tags=["nbval-ignore-output"]
+history = []
+
+
+def recorded(units, every):
+    history.append(every.probabilities @ (each := costs(units, every)))
+    return each
+
+
+kept = reduction.decision_driven(scenarios, KEEP, solve, recorded, seed=SEED)
+regret = regret_of(kept.scenarios)
 print(f"{len(kept.indices)} scenarios, regret {regret:.2%}, after {len(history)} small solves")
+
+# %% tags=["remove-cell"]
+assert len(kept.indices) <= KEEP and (regret <= 0.005 or not AS_WRITTEN)
+assert regret - 5e-4 < plain_regret < regret_of(starts[1]) / 2 or not AS_WRITTEN
 
 # %% tags=["hide-input"] mystnb={"figure": {"caption": "Left: the regret of each round's plan, and the best so far. Right: the kept demand paths, heavier where they weigh more, over the range of all.", "name": "fig-rounds"}, "image": {"alt": "Regret falls from tens of percent to well under one at once, through a plain rule, and then further. The kept paths include thin ones at the very top of the range of demand."}}
 colour = plots.COLOURS["decision-driven"]
@@ -115,7 +165,7 @@ plt.show()
 # - **Expansion:** eight sets, a lattice of 59,049 and a sample of 10,000 from each of four new processes, at the paper's penalty.
 # - **Commitment:** that chapter's twelve days of four seasons, in its main case. Regret is against the cheapest schedule that any solve found.
 
-# %% tags=["hide-input"]
+# %% tags=["hide-input"] mystnb={"figure": {"caption": "Regret with ten scenarios, and the CPU time to reduce and solve, on cases that no method was tuned on. Dots are cases, and bars their medians. In the grey band a regret is within the solver's gap; those under 0.001 % are drawn at that level. The dashed line is the median time to solve on all scenarios.", "name": "fig-headline"}, "image": {"alt": "Regret and time for six methods on two problems. Random draws, k-means and FFS can be far too costly. Keeping the extremes mends most of that in expansion, and all of it in commitment. Decision-driven reduction has the least regret in expansion, and takes longer than solving on all scenarios."}}
 plans = studies.read("studies/beyond_expansion.csv").rename(columns={"set": "case"})
 plans["regret"] = 100 * (
     plans.total / plans.groupby(["case", "penalty"]).total.transform("min") - 1
@@ -137,32 +187,6 @@ ORDER = {
     name: [*PLAIN, own, "decision-driven"]
     for name, own in zip(tests, ["FSWC", "FSRC"], strict=True)
 }
-
-# %% [markdown]
-# First a slice, to check the saved rows: one case of each kind is reduced, solved and judged again, and its regret must agree within the solver's gap.
-
-# %% tags=["nbval-ignore-output"]
-saved = [
-    tests["expansion"].query("method == 'decision-driven' and case == 'sample, steady'").iloc[0],
-    tests["commitment"].query("method == 'decision-driven' and case == '2020-07-19'").iloc[0],
-]
-again = parallel.run(
-    lambda job: job[0](job[1]),
-    [
-        (beyond_expansion.work, dict(saved[0], set=saved[0].case)),
-        (commitment_days.work, dict(saved[1], date=saved[1].case)),
-    ],
-)
-afresh = [
-    (100 + row.regret) * new["total"] / row.total - 100
-    for row, new in zip(saved, again, strict=True)
-]
-pd.DataFrame({"saved": [row.regret for row in saved], "afresh": afresh}, list(tests)).round(3)
-
-# %% tags=["remove-cell"]
-assert abs(afresh[0] - saved[0].regret) < 0.02 and abs(afresh[1] - saved[1].regret) < 0.2
-
-# %% tags=["hide-input"] mystnb={"figure": {"caption": "Regret with ten scenarios, and the CPU time to reduce and solve, on cases that no method was tuned on. Dots are cases, and bars their medians. In the grey band a regret is within the solver's gap; those under 0.001 % are drawn at that level. The dashed line is the median time to solve on all scenarios.", "name": "fig-headline"}, "image": {"alt": "Regret and time for six methods on two problems. Random draws, k-means and FFS can be far too costly. Keeping the extremes mends most of that in expansion, and all of it in commitment. Decision-driven reduction has the least regret in expansion, and takes longer than solving on all scenarios."}}
 fig, axes = plt.subplots(
     2, 2, sharex="col", sharey="row", width_ratios=[2.2, 1], figsize=(7.5, 4.6)
 )
@@ -181,12 +205,26 @@ right.set(xlabel="CPU seconds", xscale="log")
 plt.show()
 
 # %% tags=["remove-cell", "nbval-ignore-output"]
-# Only text and HTML can be glued into another page, so the front page gets the figure as HTML.
-picture = BytesIO()
-fig.savefig(picture, format="png")
-source = "data:image/png;base64," + b64encode(picture.getvalue()).decode()
-alt = "Regret and time for six ways to keep ten scenarios. Keeping the extremes mends most of the regret, and decision-driven reduction the rest, at the cost of the most time."
-glue("headline", HTML(f'<img alt="{alt}" src="{source}" width="600">'), display=False)
+# A slice: one case of each kind is reduced, solved and judged again.
+saved = [
+    tests["expansion"].query("method == 'decision-driven' and case == 'sample, steady'").iloc[0],
+    tests["commitment"].query("method == 'decision-driven' and case == '2020-07-19'").iloc[0],
+]
+again = parallel.run(
+    lambda job: job[0](job[1]),
+    [
+        (beyond_expansion.work, dict(saved[0], set=saved[0].case)),
+        (commitment_days.work, dict(saved[1], date=saved[1].case)),
+    ],
+)
+afresh = [
+    (100 + row.regret) * new["total"] / row.total - 100
+    for row, new in zip(saved, again, strict=True)
+]
+assert abs(afresh[0] - saved[0].regret) < 0.02 and abs(afresh[1] - saved[1].regret) < 0.2
+
+# %% [markdown]
+# The same in numbers:
 
 # %% tags=["hide-input"]
 summary = {}
@@ -242,6 +280,7 @@ for name in tests:
 glue("slowest", f"{ours['most seconds']['commitment'] / 60:.0f}", display=False)
 glue("expansion_worst", f"{ours['worst (%)']['expansion']:.2f}", display=False)
 
+
 # %% [markdown]
 # **In expansion it wins on every set.** Its median regret is {glue:text}`expansion_ours` % and its worst {glue:text}`expansion_worst` %, against a median of {glue:text}`expansion_extremes` % for FFS with the extremes kept. That rule fails outright on two lattices. There the highest demand is kept, but stands for so little probability that the solver ignores it, and nothing covers the likelier demands just below.
 #
@@ -249,7 +288,345 @@ glue("expansion_worst", f"{ours['worst (%)']['expansion']:.2f}", display=False)
 #
 # **In both, solving on all scenarios is quicker**: {glue:text}`expansion_seconds_all` s against {glue:text}`expansion_seconds` s, and {glue:text}`commitment_seconds_all` s against {glue:text}`commitment_seconds` s, at the median. On its worst day decision-driven reduction took {glue:text}`slowest` minutes. Our cut solvers exploit the merit order, so for these two models do not reduce at all. A small set is good for a model that has no such solver, for handing to another tool, or for showing a committee the ten futures that decide the plan.
 #
-# ### On the paper's own sets
+# ### On scenarios that nobody saw
+#
+# A set is chosen to be good on the scenarios we have, and may be fitted to their accidents. So we dispatch the summer week's schedules on fresh scenarios, made of 27 load paths and the ten next-best wind analogues.
+
+
+# %% tags=["hide-input"]
+def on_fresh_scenarios(row):
+    system, wider = uc.case(row["date"])[0], uc.case(row["date"], loads=27, winds=20)[1]
+    unseen = wider.subset(np.flatnonzero(np.arange(len(wider)) % 20 >= 10))
+    return commitment.evaluate(system, uc.unpacked(row["on"]), unseen).shortage_mwh
+
+
+week = days[days.date.isin(uc.WEEK)]
+week = week.assign(fresh=parallel.run(on_fresh_scenarios, week.to_dict("records")))
+unserved = week.pivot(index="date", columns="method", values="fresh")[[*ORDER["commitment"], "all"]]
+beyond_all = unserved.sub(unserved["all"], axis=0).apply(paired).T.add_prefix("above all: ")
+means = {"on the 80": week.groupby("method").shortage_mwh.mean(), "on fresh": unserved.mean()}
+beyond_all.join(pd.DataFrame(means))[[*means, *beyond_all]].rename_axis("MWh short a day").round(1)
+
+# %% tags=["remove-cell"]
+assert unserved.mean().min() > 10 > 0.01 > means["on the 80"]["all"]
+for method in ("decision-driven", "FFS + extremes"):
+    assert beyond_all.loc[method, "above all: low"] < 0 < beyond_all.loc[method, "above all: high"]
+
+
+# %% [markdown]
+# Ten decision-driven scenarios, or ten with the extremes, cannot be told from all 80. But every schedule runs short, that for all 80 included. Ten wind analogues do not cover what the wind can do, and no reduction can supply what the full set lacks. {ref}`The wind chapter <wind-and-solar>` makes better ones.
+#
+# Two more warnings:
+#
+# - **The weights are not probabilities of anything.** Do not read an expected cost, a price or a risk from the reduced set. Cost the decision on the full set.
+# - **A set is good only for the problem it was made for.** Change a cost or a limit, and make a new one.
+#
+# (beyond-hedging)=
+# ## The dissertation's closing conjecture
+#
+# *Progressive hedging* (PH) solves each scenario alone, then pulls the answers together. In each iteration, scenario $s$ solves
+#
+# $$
+# \min_x\; c_s(x) + W_s^{\mathsf T} x + \tfrac{\rho}{2}\,\lVert x - \bar x \rVert^2 ,
+# $$
+#
+# where $\bar x$ is the average of the last answers, and the price $W_s$ grows by $\rho\,(x_s - \bar x)$ for as long as the scenario disagrees. With integer variables PH is a heuristic: it may cycle, or agree on a poor answer {cite:p}`watson2011`.
+#
+# ### Take 1: the iteration
+#
+# Here is PH on a small case like the primer's, whose best capacity is a known quantile of demand.
+
+
+# %%
+def hedge(cost, count, rho, iterations=300):
+    def solve_alone(s, pull):
+        return minimize_scalar(lambda x: cost(x, s) + pull(x), bounds=(0, 200)).x
+
+    x, W = np.array([solve_alone(s, lambda x: 0) for s in range(count)]), np.zeros(count)
+    for _ in range(iterations):
+        mean = x.mean()
+        W += rho * (x - mean)
+        for s in range(count):
+            x[s] = solve_alone(s, lambda y, w=W[s], z=mean: w * y + rho / 2 * (y - z) ** 2)
+    return x
+
+
+peaks = np.random.default_rng(0).normal(100, 15, 10)
+
+
+def rent_and_shortfall(x, s):
+    return 10 * x + 40 * max(peaks[s] - x, 0)
+
+
+agreed = hedge(rent_and_shortfall, len(peaks), rho=1)
+exact = np.quantile(peaks, 1 - 10 / 40, method="inverted_cdf")
+print(f"All ten lie within {np.abs(agreed - exact).max():.2f} MW of the best, {exact:.1f} MW")
+
+# %% tags=["remove-cell"]
+assert np.abs(agreed - exact).max() < 0.01
+
+# %% [markdown]
+# ### Take 2: mpi-sppy, on a commitment
+#
+# Chapter 5 of {cite:t}`feng2014` expects that starting PH from the solution for 20 or 30 % of the scenarios will save many iterations. We test that with mpi-sppy on eight units, eight hours and ten scenarios. The warm start is the schedule for three scenarios kept by FSRC, and it takes the place of the first $\bar x$.
+
+# %% tags=["remove-input", "hide-output"] mystnb={"code_prompt_show": "Show the call to mpi-sppy", "code_prompt_hide": "Hide the call to mpi-sppy"}
+Code(getsource(beyond_hedging.progressive_hedging), language="python")
+
+# %% [markdown]
+# The table gives each day of the summer week.
+
+# %% tags=["hide-input"]
+runs = studies.read("studies/beyond_hedging.csv")
+cold, warm = (runs[runs.start == start].set_index("date") for start in ("cold", "warm"))
+hedged = {
+    ("iterations", "cold"): cold.iterations.astype(str).where(cold.agreed, "no agreement"),
+    ("iterations", "warm"): warm.iterations.astype(str).where(warm.agreed, "no agreement"),
+    ("regret (%)", "cold"): cold.regret,
+    ("regret (%)", "warm"): warm.regret,
+    ("regret (%)", "the start itself"): warm.start_regret,
+}
+pd.DataFrame(
+    {k: x.abs().round(1) if k[0] != "iterations" else x for k, x in hedged.items()}
+).astype(object).fillna("")
+
+# %% tags=["remove-cell"]
+row = runs.query("agreed and iterations > 1").sort_values(["iterations", "date"]).iloc[0]
+again = beyond_hedging.work(row)
+assert again["agreed"] and abs(again["iterations"] - row.iterations) <= 2
+assert (warm.iterations < cold.iterations).sum() == (warm.iterations > cold.iterations).sum() == 2
+assert ((~cold.agreed).sum(), (~warm.agreed).sum()) == (4, 3)
+assert (warm.regret > warm.start_regret + 1).sum() == 2
+
+
+# %% [markdown]
+# **The conjecture finds no support here.** With $\rho$ = \$3,000 and a limit of 30 iterations, the warm start saves iterations on two days of seven and costs some on two. The scenarios fail to agree on four days from cold, and on three from warm. Twice PH even walks away from an optimal start, and agrees on something worse.
+#
+# A likely reason is that a good $\bar x$ is only half of PH's state: the prices $W$ still have to be learned. This is one small case, one $\rho$, and plain PH without the cycle-breaking of {cite:t}`watson2011`, so it leaves open what a tuned PH would gain.
+#
+# (beyond-risk)=
+# ## Risk aversion
+#
+# The expansion model minimises the mean. A planner may care more about the bad futures. The *conditional value at risk* (CVaR) is the mean cost over the worst $1 - \alpha$ of them, and it fits in a linear program:
+#
+# $$
+# \text{CVaR}_\alpha = \min_\eta\; \eta + \frac{1}{1-\alpha} \sum_i p_i \max(\xi_i - \eta,\, 0) .
+# $$
+#
+# `solve(..., risk=λ)` minimises $(1 - \lambda)\,\text{mean} + \lambda\,\text{CVaR}$, still on all 59,049 scenarios.
+
+
+# %%
+def cvar(totals, p, alpha):
+    eta = np.quantile(totals, alpha, weights=p, method="inverted_cdf")  # the minimising η
+    return eta + p @ np.maximum(totals - eta, 0) / (1 - alpha)
+
+
+def mean_and_tail(risk):
+    plan, p = expansion.solve(case, scenarios, risk=risk, alpha=ALPHA), scenarios.probabilities
+    totals = costs(plan.units, scenarios) / 1e9
+    return {
+        "mean": p @ totals,
+        "tail": cvar(totals, p, ALPHA),
+        "objective": plan.cost / 1e9,
+        "coal by year 5": plan.units.loc["Base-load", 5],
+    }
+
+
+risks = [0, 0.1, 0.25, 0.5, 1]
+frontier = pd.DataFrame(parallel.run(mean_and_tail, risks), risks)
+
+# %% tags=["remove-cell"]
+assert np.allclose(
+    frontier.objective, (1 - frontier.index) * frontier["mean"] + frontier.index * frontier["tail"]
+)
+change = frontier.iloc[-1] - frontier.iloc[0]
+if AS_WRITTEN:
+    assert change["mean"] > 0 > change["tail"] > -0.02 * frontier["tail"][0]
+    assert change["coal by year 5"] > 0
+
+# %% tags=["hide-input"] mystnb={"figure": {"caption": "Expected cost against tail cost, as the weight \u03bb on CVaR grows.", "name": "fig-risk"}, "image": {"alt": "A falling convex curve: the first reductions in tail cost are nearly free, and the last are dear."}}
+fig, ax = plt.subplots(figsize=(6, 3.2))
+ax.plot(frontier["mean"], frontier["tail"], "o-", color=plots.COLOURS["optimum"])
+for risk, point in frontier.iterrows():
+    ax.annotate(f"λ = {risk:g}", point[["mean", "tail"]], xytext=(6, 4), textcoords="offset points")
+ax.set(xlabel="expected cost ($ billion)", ylabel=f"mean of the worst {1 - ALPHA:.0%} ($ billion)")
+ax.margins(0.12)
+plt.show()
+
+# %% [markdown]
+# The cautious planner builds coal sooner, to burn less dear gas. It buys little: the worst futures are those of dear gas late in the horizon, when every other technology is already at its limit.
+#
+# ## What to remember
+#
+# - A reduced set need only rank decisions as the full set does. Its weights are then no probabilities, and it is good for that problem alone.
+# - Try the extremes first. Searching by the decision wins what they leave, at the price of many small solves.
+# - No reduction can supply what the full set lacks.
+# - A good first answer did not speed up progressive hedging here, and CVaR bought little safety.
+#
+# ## Exercises
+
+# %% [markdown]
+# ```{exercise} A tail by hand · 2 minutes
+# :label: ex-beyond-cvar
+# A plan costs 10, 20 or 100, with probabilities 0.7, 0.2 and 0.1. What is its CVaR at $\alpha = 0.8$, `by_hand`?
+# ```
+#
+# ```{solution-start} ex-beyond-cvar
+# :class: dropdown
+# ```
+#
+# The worst fifth is the 100, and half of the 20's probability.
+
+# %%
+by_hand = (0.1 * 100 + 0.1 * 20) / 0.2
+print(f"{by_hand:.0f}")
+
+# %% tags=["remove-cell", "check"]
+# Hint: take outcomes from the top until they hold a probability of 0.2, splitting one if you must.
+assert np.isclose(by_hand, cvar(np.array([10, 20, 100]), np.array([0.7, 0.2, 0.1]), 0.8))
+
+# %% [markdown]
+# ```{solution-end}
+# ```
+
+# %% [markdown]
+# ```{exercise} The set's own estimate · 10 minutes
+# :label: ex-beyond-estimate
+# What does the kept set say that its own plan will cost? Store that as `claimed`, in \$ billion, and compare it with the truth.
+# ```
+#
+# ```{solution-start} ex-beyond-estimate
+# :class: dropdown
+# ```
+
+# %% tags=["nbval-ignore-output"]
+claimed = beyond_expansion.solve(case, kept.scenarios).cost / 1e9
+print(f"claimed ${claimed:.0f} billion, true ${(1 + regret) * best.cost / 1e9:.0f} billion")
+
+# %% tags=["remove-cell"]
+assert abs(1e9 * claimed / ((1 + regret) * best.cost) - 1) > regret or not AS_WRITTEN
+
+# %% tags=["remove-cell", "check"]
+# Hint: cost the plan on kept.scenarios, under their weights.
+few = kept.scenarios
+assert np.isclose(1e9 * claimed, few.probabilities @ costs(solve(few), few), rtol=0.002)
+
+# %% [markdown]
+# Only differences between decisions were matched, so the level is free to be wrong.
+#
+# ```{solution-end}
+# ```
+
+# %% [markdown]
+# ```{exercise} Are the weights needed? · 20 minutes
+# :label: ex-beyond-weights
+# Give the kept scenarios the probabilities of their nearest neighbours, and then equal weights. Store the regrets, as fractions, in `others["nearest"]` and `others["equal"]`.
+# ```
+#
+# ```{solution-start} ex-beyond-weights
+# :class: dropdown
+# ```
+
+# %% tags=["nbval-ignore-output"]
+reweighted = {
+    "nearest": reduction.redistribute(scenarios, kept.indices).scenarios,
+    "equal": scenarios.subset(kept.indices, np.full(len(kept.indices), 1 / len(kept.indices))),
+}
+others = {name: regret_of(few) for name, few in reweighted.items()}
+for name, other in others.items():
+    print(f"{name} weights: regret {other:.2%}, against {regret:.2%}")
+
+# %% tags=["remove-cell"]
+assert regret < min(others.values()) <= max(others.values()) < 0.1 or not AS_WRITTEN
+
+# %% tags=["remove-cell", "check"]
+# Hint: see reduction.redistribute and scenarios.subset, both with kept.indices.
+nearest = regret_of(reduction.redistribute(scenarios, kept.indices).scenarios)
+equal = regret_of(ScenarioSet(kept.scenarios.values))
+assert np.allclose([others["nearest"], others["equal"]], [nearest, equal], rtol=0.1, atol=2e-4)
+
+# %% [markdown]
+# Most of the gain comes from holding the extreme scenarios at all; the weights trim what is left.
+#
+# ```{solution-end}
+# ```
+
+# %% [markdown]
+# ```{exercise} Too strong a pull · 30 minutes
+# :label: ex-beyond-rho
+# Run `hedge` on the small case for only 30 iterations, with $\rho$ of 0.01, 1 and 100. For each, store in the dictionary `by_rho` a pair: the range of the ten answers, and how far their mean is from `exact`. Does agreement mean that PH is done?
+# ```
+#
+# ```{solution-start} ex-beyond-rho
+# :class: dropdown
+# ```
+
+# %%
+by_rho = {}
+for rho in (0.01, 1, 100):
+    answers = hedge(rent_and_shortfall, len(peaks), rho, iterations=30)
+    by_rho[rho] = np.ptp(answers), abs(answers.mean() - exact)
+pd.DataFrame(by_rho, ["range (MW)", "error (MW)"]).T.rename_axis("ρ").round(1)
+
+# %% tags=["remove-cell", "check"]
+# Hint: hedge returns each scenario's answer. np.ptp gives their range.
+for rho in (0.01, 1, 100):
+    x = hedge(rent_and_shortfall, len(peaks), rho, 30)
+    assert np.allclose(by_rho[rho], [x.max() - x.min(), abs(x.mean() - exact)], atol=0.1)
+
+# %% tags=["remove-cell"]
+assert by_rho[0.01][0] > 10 and by_rho[100][0] < 1 and by_rho[100][1] > 2 * by_rho[1][1]
+
+# %% [markdown]
+# No. With a weak pull the scenarios do not agree. With a strong one they agree at once, on the wrong answer, and then creep towards the right one.
+#
+# ```{solution-end}
+# ```
+
+# %% [markdown]
+# ```{exercise} Good for one problem only · an evening
+# :label: ex-beyond-transfer
+# Choose ten scenarios by the decision for a penalty of \$1,000 a MWh, as a reduction `for_mild`. Then plan on them at the paper's penalty. What is that plan's regret, `borrowed`, as a fraction?
+# ```
+#
+# ```{solution-start} ex-beyond-transfer
+# :class: dropdown
+# ```
+
+# %% tags=["nbval-ignore-output"]
+from dataclasses import replace
+
+for_mild = expansion.decision_driven(replace(case, penalty=1e3), scenarios, KEEP, rounds=15)
+borrowed = regret_of(for_mild.scenarios)
+print(f"regret {borrowed:.1%}, against {regret:.2%} for the set made for this penalty")
+
+# %% tags=["remove-cell"]
+assert borrowed > 10 * max(regret, 1e-4) or not AS_WRITTEN
+
+# %% tags=["remove-cell", "check"]
+# Hint: replace(case, penalty=1e3) makes the other problem. Give it to the search, but not to regret_of.
+mild = expansion.Case(case.technologies, case.base_demand, penalty=1e3)
+at_home = expansion.evaluate(
+    mild, beyond_expansion.solve(mild, for_mild.scenarios).units, scenarios
+)
+assert at_home.total < 1.01 * expansion.solve(mild, scenarios).cost
+assert np.isclose(borrowed, regret_of(for_mild.scenarios), rtol=0.2)
+
+# %% [markdown]
+# The weights were fitted to the ranking of plans under the mild penalty, and say nothing of the harsh one.
+#
+# ```{solution-end}
+# ```
+
+# %% [markdown]
+# (beyond-appendix)=
+# ## Appendix: on the paper's own sets
+#
+# The tree and the lattice are the sets that the method was developed on, so they cannot judge it. Here they are for comparison with the first paper.
+#
+# (beyond-developed)=
+# ### Regret by the number kept
 
 # %% tags=["hide-input"] mystnb={"figure": {"caption": "Regret on the sets that the method was developed on. Dots are seeds, and lines their medians; regrets under 0.001 % are drawn at that level.", "name": "fig-developed"}, "image": {"alt": "Regret against the number kept, for six methods. On the tree only decision-driven reduction and FFS with extremes stay under one percent, and the former is far lower."}}
 developed = (
@@ -275,180 +652,3 @@ glue("mild_ffs", f"{mild['FFS']:.1f}", display=False)
 
 # %% [markdown]
 # On the tree, ten scenarios come within {glue:text}`ten_tree` % of the optimum under every seed. Much of the drama is the penalty's, though: at \$10,000 a MWh, plain FFS has a regret of only {glue:text}`mild_ffs` %.
-#
-# ### On scenarios that nobody saw
-#
-# A set is chosen to be good on the scenarios we have, and may be fitted to their accidents. So we dispatch the summer week's schedules on fresh scenarios, made of 27 load paths and the ten next-best wind analogues.
-
-
-# %%
-def on_fresh_scenarios(row):
-    system, wider = uc.case(row["date"])[0], uc.case(row["date"], loads=27, winds=20)[1]
-    unseen = wider.subset(np.flatnonzero(np.arange(len(wider)) % 20 >= 10))
-    return commitment.evaluate(system, uc.unpacked(row["on"]), unseen).shortage_mwh
-
-
-week = days[days.date.isin(uc.WEEK)]
-week = week.assign(fresh=parallel.run(on_fresh_scenarios, week.to_dict("records")))
-
-# %% tags=["hide-input"]
-unserved = week.pivot(index="date", columns="method", values="fresh")[[*ORDER["commitment"], "all"]]
-beyond_all = unserved.sub(unserved["all"], axis=0).apply(paired).T.add_prefix("above all: ")
-means = {"on the 80": week.groupby("method").shortage_mwh.mean(), "on fresh": unserved.mean()}
-beyond_all.join(pd.DataFrame(means))[[*means, *beyond_all]].rename_axis("MWh short a day").round(1)
-
-# %% tags=["remove-cell"]
-assert unserved.mean().min() > 10 > 0.01 > means["on the 80"]["all"]
-for method in ("decision-driven", "FFS + extremes"):
-    assert beyond_all.loc[method, "above all: low"] < 0 < beyond_all.loc[method, "above all: high"]
-
-# %% [markdown]
-# Ten decision-driven scenarios, or ten with the extremes, cannot be told from all 80. But every schedule runs short, that for all 80 included. Ten wind analogues do not cover what the wind can do, and no reduction can supply what the full set lacks. {ref}`The wind chapter <wind-and-solar>` makes better ones.
-#
-# Two more warnings:
-#
-# - **The weights are not probabilities of anything.** Do not read an expected cost, a price or a risk from the reduced set. Cost the decision on the full set.
-# - **A set is good only for the problem it was made for.** Change a cost or a limit, and make a new one.
-#
-# (beyond-hedging)=
-# ## The dissertation's closing conjecture
-#
-# *Progressive hedging* (PH) solves each scenario alone, then pulls the answers together. In each iteration, scenario $s$ solves
-#
-# $$
-# \min_x\; c_s(x) + W_s^{\mathsf T} x + \tfrac{\rho}{2}\,\lVert x - \bar x \rVert^2 ,
-# $$
-#
-# where $\bar x$ is the average of the last answers, and the price $W_s$ grows by $\rho\,(x_s - \bar x)$ for as long as the scenario disagrees. With integer variables PH is a heuristic: it may cycle, or agree on a poor answer {cite:p}`watson2011`.
-#
-# Chapter 5 of {cite:t}`feng2014` expects that starting PH from the solution for 20 or 30 % of the scenarios will save many iterations. We test that with mpi-sppy on eight units, eight hours and ten scenarios. The warm start is the schedule for three scenarios kept by FSRC, and it takes the place of the first $\bar x$.
-
-# %% tags=["hide-input"]
-Code(getsource(beyond_hedging.progressive_hedging), language="python")
-
-# %%
-runs = studies.read("studies/beyond_hedging.csv")
-cold, warm = (runs[runs.start == start].set_index("date") for start in ("cold", "warm"))
-hedged = {
-    ("iterations", "cold"): cold.iterations.astype(str).where(cold.agreed, "no agreement"),
-    ("iterations", "warm"): warm.iterations.astype(str).where(warm.agreed, "no agreement"),
-    ("regret (%)", "cold"): cold.regret,
-    ("regret (%)", "warm"): warm.regret,
-    ("regret (%)", "the start itself"): warm.start_regret,
-}
-pd.DataFrame(
-    {k: x.abs().round(1) if k[0] != "iterations" else x for k, x in hedged.items()}
-).astype(object).fillna("")
-
-# %% tags=["remove-cell"]
-row = runs.query("agreed and iterations > 1").sort_values(["iterations", "date"]).iloc[0]
-again = beyond_hedging.work(row)
-assert again["agreed"] and abs(again["iterations"] - row.iterations) <= 2
-assert (warm.iterations < cold.iterations).sum() == (warm.iterations > cold.iterations).sum() == 2
-assert ((~cold.agreed).sum(), (~warm.agreed).sum()) == (4, 3)
-assert (warm.regret > warm.start_regret + 1).sum() == 2
-
-# %% [markdown]
-# **The conjecture finds no support here.** With $\rho$ = \$3,000 and a limit of 30 iterations, the warm start saves iterations on two days of seven and costs some on two. The scenarios fail to agree on four days from cold, and on three from warm. Twice PH even walks away from an optimal start, and agrees on something worse.
-#
-# A likely reason is that a good $\bar x$ is only half of PH's state: the prices $W$ still have to be learned. This is one small case, one $\rho$, and plain PH without the cycle-breaking of {cite:t}`watson2011`, so it leaves open what a tuned PH would gain.
-#
-# (beyond-risk)=
-# ## Risk aversion
-#
-# The expansion model minimises the mean. A planner may care more about the bad futures. The *conditional value at risk* (CVaR) is the mean cost over the worst $1 - \alpha$ of them, and it fits in a linear program:
-#
-# $$
-# \text{CVaR}_\alpha = \min_\eta\; \eta + \frac{1}{1-\alpha} \sum_i p_i \max(\xi_i - \eta,\, 0) .
-# $$
-#
-# `solve(..., risk=λ)` minimises $(1 - \lambda)\,\text{mean} + \lambda\,\text{CVaR}$, still on all 59,049 scenarios.
-
-
-# %%
-def mean_and_tail(risk):
-    plan = expansion.solve(case, scenarios, risk=risk, alpha=ALPHA)
-    totals, p = expansion.evaluate(case, plan.units, scenarios).by_scenario, scenarios.probabilities
-    eta = np.quantile(totals, ALPHA, weights=p, method="inverted_cdf")
-    mean, tail = p @ totals, eta + p @ np.maximum(totals - eta, 0) / (1 - ALPHA)
-    assert np.isclose(plan.cost, (1 - risk) * mean + risk * tail)
-    return {
-        "mean": mean / 1e9,
-        "tail": tail / 1e9,
-        "coal by year 5": plan.units.loc["Base-load", 5],
-    }
-
-
-risks = [0, 0.1, 0.25, 0.5, 1]
-frontier = pd.DataFrame(parallel.run(mean_and_tail, risks), risks)
-
-# %% tags=["hide-input"] mystnb={"figure": {"caption": "Expected cost against tail cost, as the weight λ on CVaR grows.", "name": "fig-risk"}, "image": {"alt": "A falling convex curve: the first reductions in tail cost are nearly free, and the last are dear."}}
-fig, ax = plt.subplots(figsize=(6, 3.2))
-ax.plot(frontier["mean"], frontier["tail"], "o-", color=plots.COLOURS["optimum"])
-for risk, point in frontier.iterrows():
-    ax.annotate(f"λ = {risk:g}", point[["mean", "tail"]], xytext=(6, 4), textcoords="offset points")
-ax.set(xlabel="expected cost ($ billion)", ylabel=f"mean of the worst {1 - ALPHA:.0%} ($ billion)")
-ax.margins(0.12)
-plt.show()
-
-# %% tags=["nbval-ignore-output"]
-change = frontier.iloc[-1] - frontier.iloc[0]
-if AS_WRITTEN:
-    assert change["mean"] > 0 > change["tail"] > -0.02 * frontier["tail"][0]
-    assert change["coal by year 5"] > 0
-frontier.rename_axis("λ").round(1)
-
-# %% [markdown]
-# The cautious planner builds coal sooner, to burn less dear gas. It buys little: the worst futures are those of dear gas late in the horizon, when every other technology is already at its limit.
-#
-# ## Exercises
-#
-# ```{exercise}
-# :label: ex-beyond-estimate
-# What does the kept set say that its own plan will cost? Compare that with the truth.
-# ```
-#
-# ```{solution-start} ex-beyond-estimate
-# :class: dropdown
-# ```
-
-# %% tags=["nbval-ignore-output"]
-claimed, truth = beyond_expansion.solve(case, kept.scenarios).cost, (1 + regret) * best.cost
-assert abs(claimed / truth - 1) > regret or not AS_WRITTEN
-print(f"claimed ${claimed / 1e9:.0f} billion, true ${truth / 1e9:.0f} billion")
-
-# %% [markdown]
-# Only differences between decisions were matched, so the level is free to be wrong.
-#
-# ```{solution-end}
-# ```
-#
-# ```{exercise}
-# :label: ex-beyond-weights
-# Are the special weights needed, or only the scenarios? Give the same scenarios the probabilities of their nearest neighbours, and then equal weights.
-# ```
-#
-# ```{solution-start} ex-beyond-weights
-# :class: dropdown
-# ```
-
-# %% tags=["nbval-ignore-output"]
-reweighted = {
-    "nearest": reduction.redistribute(scenarios, kept.indices).scenarios,
-    "equal": scenarios.subset(kept.indices, np.full(len(kept.indices), 1 / len(kept.indices))),
-}
-others = {
-    name: expansion.evaluate(case, solve(few), scenarios).total / best.cost - 1
-    for name, few in reweighted.items()
-}
-for name, other in others.items():
-    print(f"{name} weights: regret {other:.2%}, against {regret:.2%}")
-
-# %% tags=["remove-cell"]
-assert regret < min(others.values()) <= max(others.values()) < 0.1 or not AS_WRITTEN
-
-# %% [markdown]
-# Most of the gain comes from holding the extreme scenarios at all; the weights trim what is left.
-#
-# ```{solution-end}
-# ```

@@ -2,17 +2,15 @@
 # (your-own-data)=
 # # Your own data
 #
-# This chapter is a template in three parts, each of which can be used alone. The first goes from
-# files of load and temperature to tomorrow's scenarios. The second goes from a spreadsheet of
-# scenarios to a reduced set inside your own optimisation model. The third picks representative
-# days from a year of history.
+# Three lines turn files of load and temperature into tomorrow's scenarios, and five turn a spreadsheet of scenarios into a plan with a bound on its regret. This chapter is a template in three parts, each of which can be used alone: from load files to scenarios, from a spreadsheet to your own model, and from a year of history to representative days. Where a shortfall is not ruinous, as here, plain k-means does at least as well as forward selection.
 #
-# - **You will learn** to read untidy files, forecast for another place, choose which scenarios or
-#   days to keep, and hand them to Pyomo and PyPSA.
-# - **You need** the idea of a two-stage stochastic program. Nothing is downloaded.
-# - **Running time:** about a minute.
+# **You will learn** to read untidy files, forecast for another place, choose which scenarios or days to keep, and hand them to Pyomo and PyPSA.
+#
+# **You need** the idea of a two-stage stochastic program. Nothing is downloaded.
+#
+# **It takes** about a minute to run.
 
-# %%
+# %% tags=["hide-input"]
 import logging
 import warnings
 from functools import partial
@@ -47,6 +45,12 @@ plots.style()
 warnings.showwarning = lambda message, *_: print(message)  # shown as plain output
 scratch = TemporaryDirectory()
 folder = Path(scratch.name)
+for library in ("pypsa", "linopy"):
+    logging.getLogger(library).setLevel(logging.ERROR)
+pypsa.options.general.allow_network_requests = False
+
+# %% [markdown]
+# These are the chapter's parameters. Change them and run it again.
 
 # %% tags=["parameters"]
 DAY = "2014-11-13"  # to make scenarios for: any day from October to December 2014
@@ -68,7 +72,7 @@ AS_WRITTEN = (DAY, N_SCENARIOS, N_KEPT) == ("2014-11-13", 200, 10)
 # forecast to the end of tomorrow. We make those three files from the data, so our "forecast" is
 # the temperature that was later observed.
 
-# %%
+# %% tags=["hide-input"]
 victoria = datasets.victoria()
 so_far = victoria.index < pd.Timestamp(DAY) - pd.Timedelta(hours=14)
 meter, weather, forecast = (folder / f"{name}.csv" for name in ("meter", "weather", "forecast"))
@@ -99,7 +103,7 @@ assert np.allclose(demand.values, model.scenarios(victoria, DAY, N_SCENARIOS).va
 # We save the year 2014 as a colleague might, with a title, semicolons, decimal commas, day-first
 # dates and two lost rows.
 
-# %%
+# %% tags=["hide-input"]
 untidy = victoria.drop(victoria.index[[1000, 1001]]).round(2)
 untidy.columns = ["Demand (MW)", "Temp (°C)"]
 text = "Victoria 2014\n\n" + untidy.to_csv(sep=";", decimal=",", date_format="%d/%m/%Y %H:%M")
@@ -113,8 +117,10 @@ print(*text.splitlines()[:5], sep="\n")
 # %%
 with warnings.catch_warnings(action="ignore"):
     frame = load.read(folder / "load.csv")
-assert np.allclose(frame.loc[untidy.index], untidy)
 print(*frame.attrs["repairs"], sep="\n")
+
+# %% tags=["remove-cell"]
+assert np.allclose(frame.loc[untidy.index], untidy)
 
 # %% [markdown]
 # ### Set the calendar
@@ -126,12 +132,11 @@ print(*frame.attrs["repairs"], sep="\n")
 # %%
 train, test = frame.loc[:"2014-09"], frame.loc["2014-10":]
 seasons = load.learn_seasons(train, n=3)
+slopes = load.monthly_slopes(train).round().astype(int)
+pd.DataFrame({"slope (MW/°C)": slopes, "season": list(seasons.values())}).T
+
+# %% tags=["remove-cell"]
 assert seasons["01-01"] == "season 3"  # the cooling season
-table = {
-    "slope (MW/°C)": load.monthly_slopes(train).round().astype(int),
-    "season": list(seasons.values()),
-}
-pd.DataFrame(table).T
 
 # %% [markdown]
 # It finds the southern summer unaided. With less than a year of data, the months that it has not
@@ -155,14 +160,16 @@ models = {
 # Every model has `fit` and `predict`; {ref}`the load chapter <load-forecasting>` explains them.
 # Hong's has terms for each month, so it warns that it must borrow them for the new ones.
 
-# %%
+# %% tags=["hide-input"]
 with warnings.catch_warnings(record=True) as caught:
     forecasts = pd.DataFrame({name: m.fit(train).predict(test) for name, m in models.items()})
 print(*(warning.message for warning in caught if "training days" in str(warning.message)))
 
 mape = 100 * (forecasts.div(test["load"], axis=0) - 1).abs().mean()
-assert mape.idxmin() == "DayAhead"
 mape.round(1).to_frame("MAPE (%)").T
+
+# %% tags=["remove-cell"]
+assert mape.idxmin() == "DayAhead"
 
 # %% [markdown]
 # `DayAhead` wins, but it alone reads the load up to 10:00 the day before. All six are given the
@@ -180,9 +187,11 @@ scores = {
     for name in ("FWEp", "DayAhead")
 }
 scores = pd.DataFrame(scores).T * [100, 1, 1]
+scores.round().astype(int).set_axis(["coverage (%)", "CRPS (MW)", "energy score (MW)"], axis=1)
+
+# %% tags=["remove-cell"]
 assert scores.loc["FWEp", "coverage"] < 70 < 80 < scores.loc["DayAhead", "coverage"] < 90
 assert scores["energy"].idxmin() == "DayAhead"
-scores.round().astype(int).set_axis(["coverage (%)", "CRPS (MW)", "energy score (MW)"], axis=1)
 
 # %% tags=["hide-input"] mystnb={"figure": {"caption": "Twenty-seven load scenarios for one day in Victoria, from each method.", "name": "fig-victoria"}, "image": {"alt": "Two fans of daily load paths, with the actual load as dots."}}
 fig, axes = plt.subplots(1, 2, figsize=(8, 3), sharey=True)
@@ -207,7 +216,7 @@ plt.show()
 # as a share of capacity. With two variables, the natural layout is *long*: a row for each scenario
 # and hour.
 
-# %%
+# %% tags=["hide-input"]
 shocks = np.random.default_rng(0).normal(0, 0.3, (N_SCENARIOS, 72))
 wind = special.expit(signal.lfilter([1], [1, -0.95], shocks)[:, -24:] - 0.7)
 names = [f"run {i + 1}" for i in range(N_SCENARIOS)]
@@ -216,10 +225,15 @@ sheet = pd.DataFrame({"load": demand.values.ravel().round(), "wind": wind.ravel(
 sheet.reset_index().to_excel(folder / "scenarios.xlsx", index=False)
 sheet.head(3)
 
+# %% [markdown]
+# One call reads it back.
+
 # %%
 full = read_scenarios(folder / "scenarios.xlsx")
-assert np.array_equal(full.values.reshape(-1, 2), sheet)
 full
+
+# %% tags=["remove-cell"]
+assert np.array_equal(full.values.reshape(-1, 2), sheet)
 
 # %% [markdown]
 # The set says how the file was read; check that first. With no probability column, the scenarios
@@ -262,16 +276,66 @@ pd.Series(kept.scenarios.probabilities, kept.scenarios.names).round(3).to_frame(
 moments = reduction.diagnose(full, kept, scale=scale)
 plt.show()
 
-# %%
+# %% [markdown]
+# It also returns the moments of both sets.
+
+# %% tags=["hide-input"]
 before, after = (moments.xs(name, axis=1, level=1) for name in ("full", "reduced"))
+moments.round(2)
+
+# %% tags=["remove-cell"]
 if AS_WRITTEN:
     assert np.allclose(after.loc["mean"], before.loc["mean"], rtol=0.02)
     assert (after.loc["99 %"] < before.loc["99 %"]).all()
-moments.round(2)
+
 
 # %% [markdown]
 # The means survive, but the tails shrink, as they will when central scenarios stand for
-# outlying ones. If a tail matters, keep it by force. Here is the whole toolbox.
+# outlying ones.
+#
+# ### Take 1: two other searches
+#
+# *Backward reduction* starts from all the scenarios, and drops whichever is missed least. *Swaps* start from any set, and exchange a kept scenario for a dropped one while that helps.
+
+
+# %%
+def distance(apart, p, kept):
+    return p @ apart[:, kept].min(axis=1)
+
+
+def backward(apart, p, n):
+    kept = list(range(len(p)))
+    while len(kept) > n:
+        kept.remove(min(kept, key=lambda k: distance(apart, p, [j for j in kept if j != k])))
+    return kept
+
+
+def swaps(apart, p, kept):
+    while True:
+        trials = [
+            [*kept[:i], new, *kept[i + 1 :]] for i in range(len(kept)) for new in range(len(p))
+        ]
+        better = min(trials, key=lambda trial: distance(apart, p, trial))
+        if distance(apart, p, better) >= distance(apart, p, kept):
+            return kept
+        kept = better
+
+
+# %% tags=["remove-cell"]
+in_mw = (full.values * [1, WIND_MW]).reshape(len(full), -1)
+between, chances = cdist(in_mw, in_mw), full.probabilities
+plainly = distance(between, chances, backward(between, chances, N_KEPT))
+assert np.isclose(plainly, reduction.backward(full, N_KEPT, scale=scale).distance, rtol=0.01)
+plainly = distance(between, chances, swaps(between, chances, list(kept.indices)))
+assert np.isclose(
+    plainly, reduction.fast_forward(full, N_KEPT, scale=scale, swaps=True).distance, rtol=0.01
+)
+
+
+# %% [markdown]
+# ### The toolbox
+#
+# The library has both, without the table of distances. If a tail matters, keep it by force.
 
 
 # %%
@@ -291,10 +355,13 @@ options = {
     "to a tolerance": reduction.fast_forward(full, tolerance=0.8 * kept.distance, scale=scale),
     "own distances": reduction.fast_forward(full, N_KEPT, distances=cdist(net, net)),
 }
-assert options["forward, then swaps"].distance <= kept.distance
-assert worst in options["worst peak kept"].indices
 sizes = {name: (len(x.indices), round(x.distance)) for name, x in options.items()}
 pd.DataFrame(sizes, ["scenarios", "distance (MW)"]).T
+
+# %% tags=["remove-cell"]
+assert options["forward, then swaps"].distance <= kept.distance
+assert worst in options["worst peak kept"].indices
+
 
 # %% [markdown]
 # The last distance is measured on net load, so it cannot be compared with the others. Anyway, the
@@ -342,11 +409,14 @@ def expected_cost(x):
 
 
 best = expected_cost(purchase(full))
-assert np.isclose(best, expected_cost(np.quantile(net, 0.7, axis=0, method="inverted_cdf")))
 
 
 def regret_of(scenarios):
     return 100 * (expected_cost(purchase(scenarios)) / best - 1)
+
+
+# %% tags=["remove-cell"]
+assert np.isclose(best, expected_cost(np.quantile(net, 0.7, axis=0, method="inverted_cdf")))
 
 
 # %% [markdown]
@@ -354,7 +424,7 @@ def regret_of(scenarios):
 # k-means clusters. The last two depend on a seed, so we run each twenty times.
 
 
-# %% tags=["nbval-ignore-output"]
+# %% tags=["hide-input", "nbval-ignore-output"]
 def at_random(seed):
     return full.subset(np.random.default_rng(seed).choice(len(full), N_KEPT, replace=False))
 
@@ -383,6 +453,7 @@ if AS_WRITTEN:
         < typical["forward"]
         < regret.loc["k-means", "worst seed"]
     )
+
 
 # %% [markdown]
 # Every reduction has less than half the regret of planning for the mean path, and beats the median
@@ -434,11 +505,6 @@ assert expected_cost(plan.decision.to_numpy()) - best < certificate.gap or not A
 # is imports at 300 \$/MWh.
 
 # %%
-for library in ("pypsa", "linopy"):
-    logging.getLogger(library).setLevel(logging.ERROR)
-pypsa.options.general.allow_network_requests = False
-
-# %%
 chosen = options["forward, then swaps"].scenarios
 targets = {"load": ("Load", "demand", "p_set"), "wind": ("Generator", "wind", "p_max_pu")}
 with warnings.catch_warnings(action="ignore", category=FutureWarning):
@@ -457,15 +523,17 @@ with warnings.catch_warnings(action="ignore", category=FutureWarning):
 # We can check its answer without a solver. The cost is piecewise linear in the capacity, so the
 # best capacity is one of the net loads.
 
-# %% tags=["nbval-ignore-output"]
+# %% tags=["hide-input", "nbval-ignore-output"]
 d = np.maximum(net_load(chosen), 0)
 by_hand = min(
     200 * size + chosen.probabilities @ (60 * d + 240 * np.maximum(d - size, 0)).sum(axis=1)
     for size in d.ravel()
 )
-assert status == ("ok", "optimal") and np.isclose(network.objective, by_hand, rtol=1e-6)
 gas = network.generators["p_nom_opt"].xs("gas", level="name").iloc[0]
 print(f"Hire {gas:,.0f} MW of gas, for an expected cost of ${network.objective / 1e6:.2f} million")
+
+# %% tags=["remove-cell"]
+assert status == ("ok", "optimal") and np.isclose(network.objective, by_hand, rtol=1e-6)
 
 # %% [markdown]
 # ### Save the reduced set
@@ -475,10 +543,12 @@ print(f"Hire {gas:,.0f} MW of gas, for an expected cost of ${network.objective /
 # %%
 chosen.to_csv(folder / "reduced.csv")
 again = read_scenarios(folder / "reduced.csv")
-assert np.array_equal(again.values, chosen.values) and again.names == chosen.names
-assert np.array_equal(again.probabilities, chosen.probabilities)
 print(*(folder / "reduced.csv").read_text(encoding="utf-8-sig").splitlines()[:3], sep="\n")
 scratch.cleanup()
+
+# %% tags=["remove-cell"]
+assert np.array_equal(again.values, chosen.values) and again.names == chosen.names
+assert np.array_equal(again.probabilities, chosen.probabilities)
 
 # %% [markdown]
 # (own-days)=
@@ -499,6 +569,7 @@ few = reduction.fast_forward(year, 13, keep=[peak_day], swaps=True).scenarios
 stands_for = pd.Series(len(year) * few.probabilities, few.names).sort_index()
 stands_for.round().astype(int).rename(lambda day: f"{day:%d %b}").to_frame("days").T
 
+
 # %% [markdown]
 # How good are they? We measure two errors, both in MW.
 #
@@ -507,9 +578,18 @@ stands_for.round().astype(int).rename(lambda day: f"{day:%d %b}").to_frame("days
 #   this, so the measure favours it.
 # - The **duration error** is the mean gap between the two duration curves, which sort the hours by
 #   load. It matters for the mix of base-load and peaking plant.
+#
+# The usual tool for this job is the package tsam. It clusters the days, adds the peak day, and
+# represents each cluster by a real day (its medoid), by its mean, or by a made-up day with the
+# cluster's duration curve. For each of the three we try eight settings, and report the least of
+# each error. Its exact k-medoids is left out, as it can take minutes a run.
+#
+# The plain rules keep the peak day too. With it go the average day of each month, the twelve
+# centres of k-means, or twelve random days that stand for those nearest to them. We compare them all on that net
+# load and on Victoria's load.
 
 
-# %%
+# %% tags=["hide-input", "nbval-ignore-output"]
 def errors(days, few):
     every, some = days.values[:, :, 0], few.values[:, :, 0]
     hours = np.repeat(few.probabilities, 24)
@@ -519,14 +599,6 @@ def errors(days, few):
     }
 
 
-# %% [markdown]
-# The usual tool for this job is the package tsam. It clusters the days, adds the peak day, and
-# represents each cluster by a real day (its medoid), by its mean, or by a made-up day with the
-# cluster's duration curve. For each of the three we try eight settings, and report the least of
-# each error. Its exact k-medoids is left out, as it can take minutes a run.
-
-
-# %%
 def from_tsam(series, representation):
     peak_rules = ["append", "new_cluster_center"]
     for method, rule, rescale in product(["hierarchical", "k_means"], peak_rules, [True, False]):
@@ -545,12 +617,6 @@ def from_tsam(series, representation):
         yield ScenarioSet(paths, counts / counts.sum())
 
 
-# %% [markdown]
-# The plain rules keep the peak day too. With it go the average day of each month, the twelve
-# centres of k-means, or twelve random days that stand for those nearest to them.
-
-
-# %%
 def averages(days, groups, peak):
     """The mean day of each group, and the peak day in a group of its own."""
     groups = np.where(np.arange(len(days)) == peak, -1, groups)
@@ -563,11 +629,6 @@ def random_days(days, peak, seed):
     return reduction.redistribute(days, [peak, *others[:12]]).scenarios
 
 
-# %% [markdown]
-# We compare them on that net load and on Victoria's load.
-
-
-# %%
 def candidates(series, days):
     paths, peak = days.values[:, :, 0], days.values.max(axis=(1, 2)).argmax()
     clusters = (KMeans(12, n_init=10, random_state=seed).fit_predict(paths) for seed in range(20))
@@ -582,7 +643,6 @@ def candidates(series, days):
     } | {f"tsam, {x}": list(from_tsam(series, x)) for x in ("medoid", "mean", "distribution")}
 
 
-# %% tags=["nbval-ignore-output"]
 made, found = {}, {}
 for place, series in {"RTS-GMLC": rts, "Victoria": victoria["load"]}.items():
     days = generation.periods(series, "1D")
@@ -603,6 +663,9 @@ for place, top in {"RTS-GMLC": rts.max(), "Victoria": victoria["load"].max()}.it
     assert np.allclose(shape[["tsam, medoid", "tsam, mean", "k-means"]], shape["FFS + swaps"], 0.05)
     assert duration.idxmax() == "monthly means" and duration["random"] < duration["monthly means"]
     assert (error_mw.loc["FFS + extremes", place] > error_mw.loc["FFS", place]).all()
+
+# %% [markdown]
+# The figure shows where those errors lie.
 
 # %% tags=["hide-input"] mystnb={"figure": {"caption": "The net load of RTS-GMLC in 2020. Left: the thirteen days that forward selection keeps, heavier where they stand for more. Right: how far three methods' duration curves lie from the year's.", "name": "fig-days"}, "image": {"alt": "Thirteen daily curves among a grey cloud of all days, and three error curves, of which that of the monthly means strays furthest from zero and tsam's least."}}
 fig, (left, right) = plt.subplots(1, 2, figsize=(8, 3.2), layout="constrained")
@@ -634,12 +697,78 @@ plt.show()
 # averaging flattens the highs and lows. Keeping every hour's extreme raises both errors. These are
 # two series and one size; as before, the real test is the plan that the days lead to.
 #
-# ## Exercises
+# ## What to remember
 #
-# ```{exercise}
+# - Read what the reader says that it did. It reports each repair, and stops when a file could mean two things.
+# - Score scenarios on days that the model has not seen, before you plan on them.
+# - Put the variables in one unit before you measure a distance.
+# - Write your model for one scenario. `Program` does the rest, and `certify` says how good the plan is.
+#
+# ## Exercises
+
+# %% [markdown]
+# ```{exercise} A dearer shortfall · 2 minutes
+# :label: ex-own-quantile
+# If a shortfall cost 600 \$/MWh and not 200, which quantile of net load should you buy? Store its level, between 0 and 1, as `level`.
+# ```
+#
+# ```{solution-start} ex-own-quantile
+# :class: dropdown
+# ```
+#
+# Buy until the chance of needing one more MW falls to the ratio of the two prices.
+
+# %%
+level = 1 - 60 / 600
+
+# %% tags=["remove-cell", "check"]
+# Hint: the last MW costs 60 for certain, and saves 600 only when net load exceeds the purchase.
+bought = [np.quantile(net, q, axis=0) for q in (level - 0.03, level, level + 0.03)]
+assert (
+    np.argmin([60 * x.sum() + 600 * np.maximum(net - x, 0).mean(axis=0).sum() for x in bought]) == 1
+)
+
+# %% [markdown]
+# ```{solution-end}
+# ```
+
+# %% [markdown]
+# ```{exercise} A colleague's file · 10 minutes
+# :label: ex-own-file
+# Save this text as a file, and read it into a set named `theirs`, with the right probabilities and without the row of averages.
+#
+# ~~~text
+# case;weight;h1;h2
+# low;1;90,5;95
+# high;3;115;130,5
+# Average;;102,75;112,75
+# ~~~
+# ```
+#
+# ```{solution-start} ex-own-file
+# :class: dropdown
+# ```
+
+# %%
+with TemporaryDirectory() as place:
+    file = Path(place, "theirs.csv")
+    file.write_text("case;weight;h1;h2\nlow;1;90,5;95\nhigh;3;115;130,5\nAverage;;102,75;112,75")
+    theirs = read_scenarios(file, normalise=True, ignore=["Average"])
+theirs.probabilities
+
+# %% tags=["remove-cell", "check"]
+# Hint: call read_scenarios with no options first. Each message names the option that settles it.
+assert np.allclose(theirs.values[:, :, 0], [[90.5, 95], [115, 130.5]])
+assert np.allclose(theirs.probabilities, [0.25, 0.75])
+
+# %% [markdown]
+# ```{solution-end}
+# ```
+
+# %% [markdown]
+# ```{exercise} No scale · 15 minutes
 # :label: ex-own-scale
-# Reduce the set again with no `scale`. Which variable decides the picks, and what happens to the
-# regret?
+# Reduce `full` again with no `scale`. Which variable, `decides`, settles the picks, and what is the regret in per cent, `unscaled_regret`?
 # ```
 #
 # ```{solution-start} ex-own-scale
@@ -650,23 +779,31 @@ plt.show()
 
 # %% tags=["nbval-ignore-output"]
 unscaled = reduction.fast_forward(full, N_KEPT)
-load_only = reduction.fast_forward(ScenarioSet(full.values[:, :, 0]), N_KEPT)
-loss = regret_of(unscaled.scenarios)
+decides, unscaled_regret = "load", regret_of(unscaled.scenarios)
+print(f"Regret: {unscaled_regret:.2f} % unscaled, {typical['forward']:.2f} % scaled")
+
+# %% tags=["remove-cell"]
 if AS_WRITTEN:
-    assert list(unscaled.indices) == list(load_only.indices) and loss > typical["forward"]
+    assert unscaled_regret > typical["forward"]
     assert (
         WIND_MW * full.values[:, :, 1].std(axis=0).mean() > full.values[:, :, 0].std(axis=0).mean()
     )
-print(f"Regret: {loss:.2f} % unscaled, {typical['forward']:.2f} % scaled")
+
+# %% tags=["remove-cell", "check"]
+# Hint: compare the picks with those made from each variable alone. Answer "load" or "wind".
+picks = reduction.fast_forward(full, N_KEPT)
+alone = ScenarioSet(full.values[:, :, full.variables.index(decides)])
+assert list(picks.indices) == list(reduction.fast_forward(alone, N_KEPT).indices)
+assert np.isclose(unscaled_regret, regret_of(picks.scenarios), rtol=0.05)
 
 # %% [markdown]
 # ```{solution-end}
 # ```
-#
-# ```{exercise}
+
+# %% [markdown]
+# ```{exercise} Your own two functions · 30 minutes
 # :label: ex-own-decision
-# `reduction.decision_driven` needs no `Program`, only a function that solves your problem and one
-# that costs a decision in each scenario. Use your own two. Does it beat forward selection?
+# `reduction.decision_driven` needs no `Program`, only a function that solves your problem and one that costs a decision in each scenario. Use your own two to make a reduction, `tailored`. Does it beat forward selection?
 # ```
 #
 # ```{solution-start} ex-own-decision
@@ -676,11 +813,51 @@ print(f"Regret: {loss:.2f} % unscaled, {typical['forward']:.2f} % scaled")
 # %% tags=["nbval-ignore-output"]
 tailored = reduction.decision_driven(full, N_KEPT, purchase, costs)
 loss = regret_of(tailored.scenarios)
-assert not AS_WRITTEN or loss < typical["forward"]
 print(f"Regret: {loss:.2f} % decision-driven, {typical['forward']:.2f} % forward")
+
+# %% tags=["remove-cell", "check"]
+# Hint: `purchase` and `costs` already take the right arguments.
+assert len(tailored.indices) <= N_KEPT
+assert AS_WRITTEN and regret_of(tailored.scenarios) < typical["forward"]
 
 
 # %% [markdown]
 # It does, at the price of solving the small problem many times.
+#
+# ```{solution-end}
+# ```
+
+# %% [markdown]
+# ```{exercise} Days for a plan · an evening
+# :label: ex-own-mix
+# The real test of representative days is the plan. Base-load plant costs 400 \$/MW a day and 20 \$/MWh to run; peakers cost 100 and 80. Write `base_mw(days)`, the base-load capacity that is best for a weighted set of days. Compare its answers for `year` and for thirteen days.
+# ```
+#
+# ```{solution-start} ex-own-mix
+# :class: dropdown
+# ```
+#
+# A MW of base load costs 300 more a day, and saves 60 for each hour that it runs. So it pays if it runs five hours a day.
+
+
+# %%
+def base_mw(days):
+    hours = np.repeat(days.probabilities, 24)
+    return np.quantile(days.values.ravel(), 1 - 5 / 24, weights=hours, method="inverted_cdf")
+
+
+rivals = {"the year": [year]} | {x: made["RTS-GMLC"][x] for x in ("FFS + swaps", "monthly means")}
+print(*(f"{name}: {base_mw(each[0]):,.0f} MW" for name, each in rivals.items()), sep="\n")
+
+# %% tags=["remove-cell", "check"]
+# Hint: for how many hours a day must a MW run to repay its extra fixed cost? Weigh the days.
+for some in (year, made["RTS-GMLC"]["FFS"][0]):
+    sizes = np.arange(0, 8000, 10)
+    peaked = [some.probabilities @ np.maximum(some.values - x, 0).sum(axis=(1, 2)) for x in sizes]
+    assert abs(base_mw(some) - sizes[np.argmin(300 * sizes + 60 * np.array(peaked))]) < 25
+
+# %% [markdown]
+# Both sets build about 1.5 % too little. This plan reads the duration curve at only one point, and there the monthly means are no worse: which error matters depends on the decision.
+#
 # ```{solution-end}
 # ```

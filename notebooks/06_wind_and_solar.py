@@ -12,7 +12,7 @@
 #
 # **It takes** about a minute to run. The year's scores and the backtest were computed with `make studies`; the chapter reads them, and recomputes a slice.
 
-# %%
+# %% tags=["hide-input"]
 from inspect import getsource
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -21,14 +21,17 @@ import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd
 from IPython.display import Code
-from myst_nb import glue
+from movable import slider
 from scipy import stats
 from studies import wind_days, wind_scores
-from studies.baselines import paired
+from studies.baselines import paired, quoted
 
 from scenlib import ScenarioSet, commitment, generation, plots, studies
 
 plots.style()
+
+# %% tags=["remove-cell"]
+from myst_nb import glue
 
 # %% [markdown]
 # These parameters set the worked example. Change them and run it again; the saved study keeps its own.
@@ -118,7 +121,7 @@ for hour, farm in np.ndindex(24, 4):
 #
 # `generation.ForecastErrors` regresses each site's output on those, and takes as neighbours the past hours with the nearest *fitted* value.
 #
-# It also lets farms fail together. Under a Gaussian copula, joint extremes are very rare. *Student's t copula* stretches each path's $z$ by one random factor, $\sqrt{\nu / \chi^2_\nu}$, and uses the t distribution function in place of $\Phi$. The marginals stay as they were, but some days are wrong everywhere. The degrees of freedom $\nu$ are fitted to pairs of past scores; fewer mean heavier tails.
+# It also lets farms fail together. Under a Gaussian copula, joint failures are very rare. *Student's t copula* stretches each path's $z$ by one random factor, $\sqrt{\nu / \chi^2_\nu}$, and uses the t distribution function in place of $\Phi$. The marginals stay as they were, but some days are wrong everywhere. The degrees of freedom $\nu$ are fitted to pairs of past scores; fewer mean heavier tails.
 #
 # With `context=False, copula="gaussian"` it is take 1.
 
@@ -161,9 +164,29 @@ axes[0].set_ylabel("wind (MW)")
 fig.legend(*ax.get_legend_handles_labels(), loc="outside upper center", ncols=2)
 plt.show()
 
+
 # %% [markdown]
 # Without the copula the farms' errors cancel, so the total looks safer than it is, and every path jumps from hour to hour.
 #
+# Here is the same fan on a day of each month, each from a generator that has not seen that month. A good fan holds most days, and is honest about how little it knows.
+
+
+# %% tags=["hide-input", "nbval-ignore-output"] mystnb={"figure": {"caption": "The fan against what happened, on the 15th of each month.", "name": "fig-wind-days"}, "image": {"alt": "A fan of wind paths over 24 hours, with the forecast and the actual wind."}}
+def draw(month):
+    day, known = f"2020-{month:02}-15", wind_scores.without(month, forecasts.index)
+    drawn = generation.ForecastErrors().fit(forecasts[known], actuals[known])
+    drawn = drawn.scenarios(forecasts.loc[day], PATHS)
+    fig, ax = plt.subplots(figsize=(6.5, 3.2))
+    fan(ax, drawn.values, forecasts.loc[day], actuals.loc[day], day)
+    ax.set(ylabel="wind (MW)", ylim=(0, 1.03 * actuals.sum(axis=1).max()))
+    fig.legend(loc="outside upper center", ncols=2)
+    inside = 24 * generation.score(drawn, actuals)["coverage"]
+    return f"On 15 {pd.Timestamp(day):%B} the 90 % band holds {inside:.0f} of the 24 hours."
+
+
+slider("Month", draw, range(1, 13), still=pd.Timestamp(DAY).month)
+
+# %% [markdown]
 # (wind-scores)=
 # ## Do they come true?
 #
@@ -205,6 +228,7 @@ RIVALS = [*wind_scores.PLAIN, wind.energy[wind_scores.TAVAN].idxmin()]
 ABLATIONS = ["take 1", "Gaussian copula", "no copula", "epi-spline marginals"]
 shown(wind.loc[[*RIVALS, "ForecastErrors", *ABLATIONS]])
 
+
 # %% [markdown]
 # Take 1 is the method as we first wrote it, and the last three rows each change one thing in `ForecastErrors`. To tell a difference from luck, pair the months.
 
@@ -217,8 +241,7 @@ def leads(kind, methods):
 
 
 def with_margins(table):
-    mean, high = (table.xs(end, axis=1, level=1) for end in ("mean", "high"))
-    text = mean.map("{:.1f}".format) + (high - mean).map(" ± {:.1f}".format)
+    text = table.stack(0, future_stack=True).apply(quoted, axis=1, digits=1).unstack(sort=False)
     return text.rename_axis(columns="ForecastErrors leads by (MW), with 95 % intervals")
 
 
@@ -248,7 +271,7 @@ for name, value in {
     glue(name, f"{value:.0f}", display=False)
 ends = 100 * by_month.coverage.agg(["min", "max"])
 glue("wind_month_coverage", "{:.0f} to {:.0f}".format(*ends), display=False)
-glue("wind_even_lead", f"{even['mean']:.0f} ± {even.high - even['mean']:.0f}", display=False)
+glue("wind_even_lead", quoted(even), display=False)
 
 # %% [markdown]
 # `ForecastErrors` beats every rival on all three scores. Its band holds the wind {glue:text}`wind_coverage` % of the time, from {glue:text}`wind_month_coverage` % by month. Its ramps are somewhat too wide.
@@ -288,6 +311,9 @@ plt.show()
 solar = yearly(saved.loc["solar"])
 shown(solar.loc[[*wind_scores.PLAIN, "ForecastErrors"]])
 
+# %% [markdown]
+# And its lead, pairing the months:
+
 # %% tags=["hide-input"]
 sun_lead = leads("solar", wind_scores.PLAIN)
 with_margins(sun_lead)
@@ -320,11 +346,12 @@ for date in ("2020-01-01", "2020-01-02", "2020-01-03"):
     first_days[date] = {"promised": plan.cost, "cost": real.total}
 (pd.DataFrame(first_days).T / 1e3).round().astype(int).rename_axis(columns="$ thousand")
 
+
 # %% [markdown]
 # The rival is a *reserve rule*: plan for one cautious path, a low quantile of the wind in each hour. The candidates are the 2 %, 1 % and 0.2 % quantiles of our paths, and no wind at all. Each runs for the whole year. The *tuned rule* takes, for each month, the one that cost least on that month's training days.
 
 
-# %%
+# %% tags=["hide-input"]
 def tuned(rules):
     """`rules` is indexed by quantile and date."""
     cost, chosen = rules.cost.unstack("quantile"), []
@@ -337,8 +364,12 @@ def tuned(rules):
 # %% [markdown]
 # One more plan adds to the 500 paths a *calm*: a day with no wind. A generator knows only the days it has seen, and after $n$ days the next is the worst yet with probability $1/(n+1)$. The calm gets that weight.
 
-# %% tags=["hide-input"]
+# %% tags=["remove-input"]
 Code(getsource(wind_days.with_calm), language="python")
+
+
+# %% [markdown]
+# The table gives each plan's year.
 
 
 # %% tags=["hide-input"]
@@ -357,10 +388,6 @@ def saving(plan, rival):
     """In $ thousand a day. Months are paired, as one storm may span days."""
     days = (rival.cost - plan.cost) / 1e3
     return paired(days.groupby(days.index.month).sum() * 12 / len(days))
-
-
-def quoted(interval):
-    return f"{interval['mean']:,.0f} ± {interval.high - interval['mean']:,.0f}".replace("-", "−")
 
 
 def account(plans, names, rival):
@@ -516,11 +543,41 @@ assert np.allclose(issued, forecasts) and np.allclose(metered, actuals)
 # %% [markdown]
 # To plan on such paths, `commitment.rts_day(day, winds=500, source="errors")` draws them for the test system, and `solar=True` adds the sun.
 #
-# ## Exercises
+# ## What to remember
 #
-# ```{exercise}
+# - Give each site and hour a distribution that depends on its forecast, and tie them together with a copula.
+# - Check coverage, and more than one score, on months that the generator has not seen.
+# - Good scores do not make a cheaper plan. A few days decide the year, so backtest against a tuned reserve rule.
+# - If you must reduce wind paths for a commitment, keep the extremes.
+#
+# ## Exercises
+
+# %% [markdown]
+# ```{exercise} A normal score · 2 minutes
+# :label: ex-wind-score
+# Of the 500 past hours whose forecast was most like this one's, 80 had less wind than then blew. What is this hour's normal score, `z_hour`?
+# ```
+#
+# ```{solution-start} ex-wind-score
+# :class: dropdown
+# ```
+
+# %%
+z_hour = stats.norm.ppf(80 / 500)
+print(f"{z_hour:.2f}")
+
+# %% tags=["remove-cell", "check"]
+# Hint: find the share of the neighbours below it, and the standard normal value with that share below.
+assert abs(stats.norm.cdf(z_hour) - 0.16) < 0.005
+
+# %% [markdown]
+# ```{solution-end}
+# ```
+
+# %% [markdown]
+# ```{exercise} A day's energy · 10 minutes
 # :label: ex-wind-energy
-# An operator cares about the whole day's energy. Find its 90 % band with and without the copula.
+# An operator cares about the whole day's energy. Find the width of its 90 % band in GWh, `joint` for `paths` and `independent` for `shuffled`, which lacks the copula.
 # ```
 #
 # ```{solution-start} ex-wind-energy
@@ -528,21 +585,31 @@ assert np.allclose(issued, forecasts) and np.allclose(metered, actuals)
 # ```
 
 # %% tags=["nbval-ignore-output"]
-ends = {k: np.quantile(x.sum(axis=(1, 2)) / 1e3, [0.05, 0.95]) for k, x in panels.items()}
-pd.DataFrame(ends, ["5 % (GWh)", "95 % (GWh)"]).round(1)
+joint, independent = (
+    np.ptp(np.quantile(x.sum(axis=(1, 2)) / 1e3, [0.05, 0.95])) for x in (paths.values, shuffled)
+)
+print(f"{joint:.1f} GWh with the copula, {independent:.1f} GWh without")
 
 # %% tags=["remove-cell"]
-assert np.ptp(ends["take 2"]) > 3 * np.ptp(ends["take 2 without the copula"]) or not AS_WRITTEN
+assert joint > 3 * independent or not AS_WRITTEN
+
+# %% tags=["remove-cell", "check"]
+# Hint: sum each path over hours and farms first, and take the 5 % and 95 % quantiles of those sums.
+for width, values in ((joint, paths.values), (independent, shuffled)):
+    gwh = np.sort(values.reshape(PATHS, -1).sum(axis=1)) / 1e3
+    assert np.isclose(width, gwh[int(0.95 * PATHS)] - gwh[int(0.05 * PATHS)], rtol=0.05)
+
 
 # %% [markdown]
 # Without it the band is several times too narrow, because 96 independent errors nearly cancel.
 #
 # ```{solution-end}
 # ```
-#
-# ```{exercise}
+
+# %% [markdown]
+# ```{exercise} Ten paths · 20 minutes
 # :label: ex-wind-few
-# Even a perfect generator covers less than 90 % with ten paths. How much less? Treat further draws as the truth.
+# Even a perfect generator covers less than 90 % with ten paths. What share, `covered`, does it cover? Treat further draws as the truth.
 # ```
 #
 # ```{solution-start} ex-wind-few
@@ -562,8 +629,78 @@ print(f"Ten paths cover {covered:.0%} of hours")
 # %% tags=["remove-cell"]
 assert abs(covered - 9 / 11) < 0.04 and abs(wind.coverage["analogues"] / 100 - 9 / 11) < 0.03
 
+# %% tags=["remove-cell", "check"]
+# Hint: draw eleven paths, and score ten against the last. Repeat with a few hundred seeds.
+assert abs(covered - (10 - 1) / (10 + 1)) < 0.04
+
+
 # %% [markdown]
 # The band of ten paths runs from the lowest to the highest, and an eleventh is equally likely to take any of eleven ranks, so it covers 9/11, or 82 %. That is about what the ten analogues cover: their fault is their number.
+#
+# ```{solution-end}
+# ```
+
+# %% [markdown]
+# ```{exercise} The analogue method · 30 minutes
+# :label: ex-wind-analogues
+# Write `analogues(today, n)`. Given a forecast as a 24 × 4 array, it returns what blew on the `n` days of `said` whose forecasts were nearest, nearest first, as an array of shape (n, 24, 4).
+# ```
+#
+# ```{solution-start} ex-wind-analogues
+# :class: dropdown
+# ```
+
+
+# %%
+def analogues(today, n):
+    unlikeness = np.linalg.norm(said.reshape(-1, 96) - today.ravel(), axis=1)
+    return seen.reshape(-1, 24, 4)[np.argsort(unlikeness, kind="stable")[:n]]
+
+
+print(f"The ten blew {analogues(forecast.to_numpy(), 10).sum(axis=2).mean():,.0f} MW on average")
+
+# %% tags=["remove-cell", "check"]
+# Hint: cut `said` and `seen` into days with reshape(-1, 24, 4), and use the Euclidean distance.
+records = [ScenarioSet(x.reshape(-1, 24, 4)) for x in (said, seen)]
+for n in (1, 10):
+    expected = generation.analogues(forecast.to_numpy(), *records, n).values
+    assert np.allclose(analogues(forecast.to_numpy(), n), expected)
+
+# %% [markdown]
+# ```{solution-end}
+# ```
+
+# %% [markdown]
+# ```{exercise} How often is it calm? · an evening
+# :label: ex-wind-calm
+# Call a day a *bust* if its wind energy is under half of its forecast. Over the month of `DAY`, how many busts, `foreseen`, does `model` expect? How many, `came`, were there? Is the difference more than chance?
+# ```
+#
+# ```{solution-start} ex-wind-calm
+# :class: dropdown
+# ```
+
+# %% tags=["nbval-ignore-output"]
+month = forecasts.loc[DAY[:7]]
+chances, came = [], 0
+for _, issued in month.groupby(month.index.day):
+    half = issued.sum().sum() / 2
+    chances.append(np.mean(model.scenarios(issued, PATHS).values.sum(axis=(1, 2)) < half))
+    came += actuals.loc[issued.index].sum().sum() < half
+foreseen, spread = np.sum(chances), np.sqrt(np.dot(chances, 1 - np.array(chances)))
+print(f"{foreseen:.1f} ± {2 * spread:.1f} expected, and {came} came")
+
+# %% tags=["remove-cell"]
+assert abs(came - foreseen) < 2 * spread or not AS_WRITTEN
+
+# %% tags=["remove-cell", "check"]
+# Hint: each day's chance is the share of its paths that are busts. Add up the days' chances.
+daily = [x.loc[DAY[:7]].sum(axis=1).resample("D").sum() for x in (actuals, forecasts)]
+assert came == (daily[0] < daily[1] / 2).sum()
+assert AS_WRITTEN and 3.4 < foreseen < 4.8
+
+# %% [markdown]
+# It is within what chance allows. But a month holds so few busts that only a gross fault would show, which is why the tails are so hard to check.
 #
 # ```{solution-end}
 # ```

@@ -12,7 +12,7 @@
 #
 # **It takes** under two minutes to run. The results on the classic test problems were computed with `make studies`; the chapter reads them, and recomputes a slice if it can get their {ref}`files <data>`.
 
-# %%
+# %% tags=["hide-input"]
 import warnings
 from itertools import product
 from pathlib import Path
@@ -22,14 +22,16 @@ import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd
 import pyomo.environ as pyo
-from myst_nb import glue
-from scipy import stats
+from scipy import optimize, stats
 from studies import programs_reduction, programs_sampling
-from studies.baselines import paired
+from studies.baselines import paired, quoted
 
 from scenlib import ScenarioSet, datasets, expansion, plots, programs, reduction, studies
 
 plots.style()
+
+# %% tags=["remove-cell"]
+from myst_nb import glue
 
 # %% [markdown]
 # These parameters set the worked example. Change them and run it again; the saved studies keep their own.
@@ -39,6 +41,7 @@ UNSERVED = 10  # the price of demand that goes unmet
 DRAWS = 5  # behind the plan that we certify
 
 AS_WRITTEN = (UNSERVED, DRAWS) == (10, 5)
+
 
 # %% [markdown]
 # ## Write one scenario
@@ -103,6 +106,43 @@ def regret_of(plan):
 
 # %% tags=["remove-cell"]
 assert abs(best.cost - 24_642.32) < 0.005 or not AS_WRITTEN
+
+
+# %% [markdown]
+# (model-cuts)=
+# ### Take 1: how it solves
+#
+# On a large set, `solve` does not write out every copy. The second stage's cost is convex in $x$, and the duals of $\sum_k y_{gk} \le a_g x_g$ give its slope. So each plan that we try yields a tangent, or *cut*, to the expected cost. The next plan is the cheapest under all the cuts so far. This is *Benders decomposition*, also called the L-shaped method.
+
+
+# %%
+def second_stage(x, xi):
+    """One scenario's running cost, and its slope in x. The variables are y, then u."""
+    a, d = np.split(xi, [2])
+    rows = np.block([[np.kron(np.eye(2), np.ones(3)), np.zeros((2, 3))], [-np.tile(np.eye(3), 3)]])
+    lp = optimize.linprog([4.3, 2, 0.5, 8.7, 4, 1, *[UNSERVED] * 3], rows, np.r_[a * x, -d])
+    return np.r_[lp.fun, a * lp.ineqlin.marginals[:2]]
+
+
+def by_cuts(scenarios):
+    c, x, cuts, limits, bound = np.array([4, 2.5]), np.full(2, 1000), [], [], -np.inf
+    while True:
+        each = [second_stage(x, xi) for xi in scenarios.values[:, :, 0]]
+        running, *slope = scenarios.probabilities @ each
+        if c @ x + running <= bound + 1e-3:
+            return c @ x + running, len(cuts)
+        cuts.append([*slope, -1])  # the third variable lies above this tangent
+        limits.append(slope @ x - running)
+        master = optimize.linprog([*c, 1], cuts, limits, bounds=[(1000, None)] * 2 + [(0, None)])
+        x, bound = master.x[:2], master.fun
+
+
+fifty = sample(50, seed=0)
+by_hand, cuts = by_cuts(fifty)
+print(f"{by_hand:,.1f} after {cuts} cuts, and `solve` gives {program.solve(fifty).cost:,.1f}")
+
+# %% tags=["remove-cell"]
+assert np.isclose(by_hand, program.solve(fifty).cost, rtol=1e-5)
 
 # %% [markdown]
 # (model-sampling)=
@@ -230,8 +270,7 @@ assert regret_of(chosen) - regret_of(program.solve(drawn)) < 1e-3 * best.cost or
 
 # %% [markdown]
 # Three do about as well as the 500, but no reduction can mend an unlucky sample, as this one is.
-
-# %% [markdown]
+#
 # (model-classics)=
 # ## The paper's experiment
 #
@@ -303,10 +342,6 @@ plt.show()
 width = (estimate["lower", "high"] - estimate["lower", "mean"]).unstack("sampling")
 narrower = (width["Monte Carlo"] / width["Latin hypercube"].clip(1e-4)).groupby("problem").median()
 largest = estimate.xs("Latin hypercube", level="sampling").groupby("problem").last()
-
-
-def quoted(interval, digits):
-    return f"{interval['mean']:,.{digits}f} ± {interval.high - interval['mean']:,.{digits}f}"
 
 
 table = {
@@ -419,7 +454,7 @@ assert at_400.FFS.tolist() == [17.4, 0] and at_400["decision-driven"].tolist() =
 #
 # The book's own models can be certified too: pass the case in place of a program. Take the expansion tree, where a shortage is rare and ruinous, and plan for 100 random futures.
 
-# %% tags=["nbval-ignore-output"]
+# %% tags=["hide-input", "nbval-ignore-output"]
 case, tree = expansion.paper_case(), expansion.paper_scenarios("tree")
 some = np.random.default_rng(0).choice(len(tree), 100, False, tree.probabilities)
 risky = expansion.solve(case, tree.subset(some, np.full(100, 0.01)), nodes=20)
@@ -453,10 +488,35 @@ assert 10 * blind.gap < loss < sighted.gap < 1.3 * loss
 # - With a continuous second stage, decompose and keep the whole sample. Reduce when it has integers, or when the solver is not yours to choose.
 #
 # ## Exercises
+
+# %% [markdown]
+# ```{exercise} A limit by hand · 2 minutes
+# :label: ex-model-limit
+# Five batches give gaps $G_m$ of 10, 14, 6, 12 and 8. What is the 95 % upper limit on the regret, `five_limit`?
+# ```
 #
-# ```{exercise}
+# ```{solution-start} ex-model-limit
+# :class: dropdown
+# ```
+
+# %%
+five = [10, 14, 6, 12, 8]
+five_limit = np.mean(five) + stats.t.ppf(0.95, 4) * stats.sem(five)
+print(f"{five_limit:.1f}")
+
+# %% tags=["remove-cell", "check"]
+# Hint: the limit is one-sided, and Student's t has one degree of freedom fewer than the batches.
+test = stats.ttest_1samp([10, 14, 6, 12, 8], 0, alternative="less")
+assert abs(five_limit - test.confidence_interval(0.95).high) < 0.06
+
+# %% [markdown]
+# ```{solution-end}
+# ```
+
+# %% [markdown]
+# ```{exercise} The floor · 10 minutes
 # :label: ex-model-floor
-# Certify the truly best plan, with batches of 10 and of 100. Why is the limit not zero, and how does it fall?
+# Certify the truly best plan with batches of 10 and of 100, and store the limits in a dictionary `floors`, by batch size. Why are they not zero, and how do they fall?
 # ```
 #
 # ```{solution-start} ex-model-floor
@@ -470,15 +530,22 @@ pd.Series(floors, name="limit").round().rename_axis("n").to_frame()
 # %% tags=["remove-cell"]
 assert 5 < floors[10] / floors[100] < 20 or not AS_WRITTEN
 
+# %% tags=["remove-cell", "check"]
+# Hint: pass `best` as the plan, and set `n`. A certificate's limit is its .gap.
+for size in (10, 100):
+    assert 0.6 < floors[size] / programs.certify(program, best, sample, n=size).gap < 1.6
+
+
 # %% [markdown]
 # Each batch has a plan that suits it better than the truly best one does. Here that advantage falls about as $1/n$.
 #
 # ```{solution-end}
 # ```
-#
-# ```{exercise}
+
+# %% [markdown]
+# ```{exercise} A plan that can fail · 20 minutes
 # :label: ex-model-infeasible
-# Forbid unserved demand, plan for the mean scenario, and cost that plan in the others. What happens?
+# Make a program, `firm`, in which no demand may go unserved. Plan for the mean scenario, and cost that plan in the others. What happens?
 # ```
 #
 # ```{solution-start} ex-model-infeasible
@@ -499,8 +566,91 @@ try:
 except ValueError as error:
     print(error)
 
+# %% tags=["remove-cell", "check"]
+# Hint: wrap `build` in a function that fixes m.u at zero, and give that to programs.Program.
+for_mean = firm.solve(everything.mean())
+mean = everything.mean().values.ravel()
+assert np.isclose(for_mean.decision.to_numpy() @ mean[:2], mean[2:].sum())
+
+
 # %% [markdown]
 # A plan that can fail has no expected cost, and no sample can show that a plan never fails. So price every shortfall.
 #
+# ```{solution-end}
+# ```
+
+# %% [markdown]
+# ```{exercise} A Latin hypercube · an hour
+# :label: ex-model-latin
+# Write `latin(n, seed)`, which draws from `laws` like `sample` but as a Latin hypercube. How much less does the optimum on 20 draws vary?
+# ```
+#
+# ```{solution-start} ex-model-latin
+# :class: dropdown
+# ```
+
+
+# %% tags=["nbval-ignore-output"]
+def latin(n, seed):
+    rng, columns = np.random.default_rng(seed), []
+    for law in laws:
+        levels = (rng.permutation(n) + rng.random(n)) / n
+        columns.append(np.array(list(law))[np.searchsorted(np.cumsum(list(law.values())), levels)])
+    return ScenarioSet(np.column_stack(columns))
+
+
+for way in (sample, latin):
+    optima = [program.solve(way(20, seed)).cost for seed in range(20)]
+    print(f"{way.__name__}: standard deviation {np.std(optima):,.0f}")
+
+# %% tags=["remove-cell", "check"]
+# Hint: take one uniform number from each of n equal slices, shuffle them, and invert the law's CDF.
+one, other = (latin(200, seed).values[:, :, 0] for seed in (0, 1))
+for column, law in zip(one.T, laws, strict=True):
+    assert all(abs(np.sum(column == value) - 200 * chance) <= 1 for value, chance in law.items())
+assert (one != other).any() and abs(np.corrcoef(one.T) - np.eye(5)).max() < 0.3
+
+
+# %% [markdown]
+# ```{solution-end}
+# ```
+
+# %% [markdown]
+# ```{exercise} A third generator · an evening
+# :label: ex-model-third
+# Offer a third generator that is always available, costs 5 a unit to build and runs at the first one's costs, with no least size. Make a `Program` named `three`, with `x` as its first stage. How much does the option save, and can you certify its plan?
+# ```
+#
+# ```{solution-start} ex-model-third
+# :class: dropdown
+# ```
+
+
+# %% tags=["nbval-ignore-output"]
+def with_a_third(scenario):
+    a, d = np.split(scenario.values[0, :, 0], [2])
+    a, c, f = [*a, 1], [4, 2.5, 5], [[4.3, 2, 0.5], [8.7, 4, 1], [4.3, 2, 0.5]]
+    m = pyo.ConcreteModel()
+    m.x = pyo.Var(range(3), bounds=lambda m, g: (1000 * (g < 2), None))
+    m.y, m.u = pyo.Var(range(3), range(3), bounds=(0, None)), pyo.Var(range(3), bounds=(0, None))
+    m.most = pyo.Constraint(range(3), rule=lambda m, g: sum(m.y[g, :]) <= a[g] * m.x[g])
+    m.meet = pyo.Constraint(range(3), rule=lambda m, k: sum(m.y[:, k]) + m.u[k] >= d[k])
+    running = sum(f[g][k] * m.y[g, k] for g, k in m.y) + UNSERVED * sum(m.u[:])
+    m.cost = pyo.Objective(expr=sum(c[g] * m.x[g] for g in range(3)) + running)
+    return m
+
+
+three = programs.Program(with_a_third, "x")
+wider = three.solve(everything)
+print(f"Building {wider.decision.round().tolist()} costs {wider.cost:,.2f}")
+print(f"It saves {best.cost - wider.cost:,.0f}")
+print(f"The regret is at most {programs.certify(three, wider, sample).gap:,.0f}")
+
+# %% tags=["remove-cell", "check"]
+# Hint: copy `build`, and lengthen a, c and f. Only the first two generators have a least size.
+found = three.solve(everything)
+assert AS_WRITTEN and len(found.decision) == 3 and abs(found.cost - 23_400) < 5
+
+# %% [markdown]
 # ```{solution-end}
 # ```

@@ -12,7 +12,7 @@
 #
 # **It takes** under two minutes to run. The policies' costs were computed with `make studies`; the chapter reads them, and recomputes a slice.
 
-# %%
+# %% tags=["hide-input"]
 import warnings
 from inspect import getsource
 from textwrap import fill
@@ -22,15 +22,17 @@ import numpy as np
 import pandas as pd
 import pyomo.environ as pyo
 from IPython.display import Code
-from myst_nb import glue
-from scipy import stats
+from scipy import optimize, stats
 from scipy.signal import lfilter
 from studies import trees_policies
-from studies.baselines import paired
+from studies.baselines import paired, quoted
 
 from scenlib import ScenarioSet, expansion, plots, programs, reduction, studies
 
 plots.style()
+
+# %% tags=["remove-cell"]
+from myst_nb import glue
 
 # %% [markdown]
 # These parameters set the worked example. Change them and run it again; the saved study keeps its own.
@@ -76,6 +78,7 @@ with warnings.catch_warnings(record=True) as said:
     warnings.simplefilter("always")
     from_fan = trader.solve(few).cost
 print(f"Promised profit: {from_fan:.2f}", fill(str(said[0].message)), sep="\n")
+
 
 # %% [markdown]
 # In a *fan*, no two paths agree even on the first day. So the first price names the path, and the trader knows the rest. Reduction does not help, as the paths that it keeps are still a fan.
@@ -175,6 +178,7 @@ for ax, (title, shown) in zip(axes, {"late": late, "early": early}.items(), stri
 axes[0].set_ylabel("price")
 plt.show()
 
+
 # %% [markdown]
 # The transport distance pairs up with up and down with down, and finds them 0.05 apart. Yet the trader earns nothing on the first, and nearly 0.5 on the second.
 #
@@ -185,20 +189,46 @@ plt.show()
 # $$
 #
 # With all the times in one stage, this is the transport distance.
+#
+# ### Take 1: the recursion
+#
+# It is short, though it solves an LP for every pair of nodes.
+
 
 # %%
+def children(tree, node, t):
+    """A node is the positions of its paths. Split it by their value at time t."""
+    values = tree.values[node, t, 0]
+    return [node[values == value] for value in np.unique(values)]
+
+
+def nested_distance(a, b, m=None, n=None, t=0):
+    m, n = (np.arange(len(a)), np.arange(len(b))) if t == 0 else (m, n)
+    if t == a.values.shape[1]:
+        return np.abs(a.values[m[0]] - b.values[n[0]]).sum()
+    ours, theirs = children(a, m, t), children(b, n, t)
+    d = [nested_distance(a, b, i, j, t + 1) for i in ours for j in theirs]
+    P = [a.probabilities[i].sum() / a.probabilities[m].sum() for i in ours]
+    Q = [b.probabilities[j].sum() / b.probabilities[n].sum() for j in theirs]
+    sums = np.r_[np.kron(np.eye(len(P)), np.ones(len(Q))), np.tile(np.eye(len(Q)), len(P))]
+    return optimize.linprog(d, A_eq=sums, b_eq=P + Q).fun
+
+
 transport = reduction.nested_distance(late, early, norm=1, stages=[2])
-nested = reduction.nested_distance(late, early, norm=1)
+nested = nested_distance(late, early)
 print(f"Transport distance {transport:.2f}, nested distance {nested:.2f}")
 
 # %% tags=["remove-cell"]
 assert np.allclose([transport, nested], [0.05, 0.05 + (0 + 2) / 2])
 with warnings.catch_warnings(action="ignore"):
     earned = [programs.Program(trade, "h[0]", later=["h[1]"]).solve(x).cost for x in (late, early)]
+assert np.isclose(reduction.nested_distance(late, early, norm=1), nested)
+pair = [reduction.to_tree(fan, [count] * DAYS) for count in (2, 3)]
+assert np.isclose(nested_distance(*pair), reduction.nested_distance(*pair, norm=1))
 assert np.allclose(earned, [0, 0.475])
 
 # %% [markdown]
-# On day 1 the late tree cannot say which way it will go, so half the time it is paired with the wrong end, 2 away. For convex models with Lipschitz costs, it is this distance that bounds how far the optimum can move.
+# `reduction.nested_distance` gives the same. On day 1 the late tree cannot say which way it will go, so half the time it is paired with the wrong end, 2 away. For convex models with Lipschitz costs, it is this distance that bounds how far the optimum can move.
 #
 # (trees-policies)=
 # ## What is revision worth?
@@ -207,7 +237,7 @@ assert np.allclose(earned, [0, 0.475])
 #
 # A tree's own optimum is a promise, as the trader's was. So we judge a *policy*: a function from what has been seen to what is built. It is given only the past.
 
-# %% tags=["hide-input"]
+# %% tags=["remove-input"]
 Code(getsource(trees_policies.run), language="python")
 
 # %% [markdown]
@@ -225,7 +255,10 @@ Code(getsource(trees_policies.run), language="python")
 #
 # A small tree lacks the highest demands, and shortage costs \$10⁷ a MWh. So the tree plans and the plain rule are *topped up*: they add gas plants until the highest demand still possible is covered.
 #
-# Here is the rolling policy in two futures.
+# Here is the rolling policy, and what it builds in two futures. `replanned` solves the two-stage model from this year on.
+
+# %% tags=["remove-input"]
+Code(getsource(trees_policies.rolling), language="python")
 
 # %% tags=["hide-input"] mystnb={"figure": {"caption": "New capacity under the fixed plan, and under the rolling policy in the futures of least and most demand among 25 draws.", "name": "fig-trees-rolling"}, "image": {"alt": "Left, two demand paths that part early. Right, three rising lines of capacity. The rolling policy builds much less than the fixed plan in the low future, and nearly as much in the high one."}}
 drawn, rolling = trees_policies.draws(25, seed=99), trees_policies.rolling()
@@ -286,12 +319,10 @@ axes[0].set_ylabel("saving over the fixed plan ($ billion)")
 fig.legend(*ax.get_legend_handles_labels(), loc="outside upper center", ncols=3)
 plt.show()
 
+# %% [markdown]
+# Which of those differences are real? Pair the test paths.
 
 # %% tags=["hide-input"]
-def quoted(interval):
-    return f"{interval['mean']:.1f} ± {interval.high - interval['mean']:.1f}".replace("-", "−")
-
-
 largest = saved.xs(1024, level="leaves")
 plain = saved.xs(0, level="leaves")
 compared = {
@@ -306,7 +337,7 @@ compared = {
     },
 }
 leads = pd.concat({name: x.apply(paired, axis=1) for name, x in compared.items()})
-table = leads.apply(quoted, axis=1).unstack(sort=False).add_suffix(" years to build")
+table = leads.apply(quoted, axis=1, digits=1).unstack(sort=False).add_suffix(" years to build")
 table.rename_axis(columns="saving ($ billion)")
 
 # %% tags=["remove-cell"]
@@ -338,6 +369,7 @@ for name, key in {
     glue(name, f"{mean[key]:.1f}", display=False)
 glue("trees_fixed", f"{expansion.solve(trees_policies.CASE, truth).cost / 1e9:.2f}", display=False)
 
+
 # %% [markdown]
 # The fixed plan's expected cost is \${glue:text}`trees_fixed` billion, and perfect foresight would save \${glue:text}`trees_foresight` billion of it. The plain rule saves \${glue:text}`trees_peakers` billion.
 #
@@ -351,18 +383,28 @@ glue("trees_fixed", f"{expansion.solve(trees_policies.CASE, truth).cost / 1e9:.2
 # (trees-million)=
 # ## A million paths
 #
-# A deep tree needs a large fan, and exact selection takes time in proportion to the square of its size. `reduction.sampled` selects on 5,000 of the paths, and polishes its picks on 50,000. Only the last step, which sends each path to its nearest pick, sees them all.
+# A deep tree needs a large fan, and exact selection takes time in proportion to the square of its size. The plain remedy is to select on a sample, and then send every path to its nearest pick. `reduction.sampled` selects on 5,000 of the paths, and polishes its picks on 50,000.
+
 
 # %% tags=["nbval-ignore-output"]
+def select_on_a_sample(scenarios, n, size=5000):
+    some = np.random.default_rng(0).choice(len(scenarios), size, replace=False)
+    picks = reduction.fast_forward(scenarios.subset(some), n).indices
+    return reduction.redistribute(scenarios, some[picks])
+
+
 days = ScenarioSet(lfilter([1], [1, -0.95], np.random.default_rng(0).normal(size=(10**6, 24))))
 kept = reduction.sampled(days, 100)
 first = reduction.redistribute(days, range(100))
-print(f"Distance: {kept.distance:.2f}, against {first.distance:.2f} for 100 random paths")
+plain_pick = select_on_a_sample(days, 100)
+for name, x in {"100 random paths": first, "take 1": plain_pick, "sampled": kept}.items():
+    print(f"{name:17} distance {x.distance:.2f}")
 
 # %% tags=["remove-cell"]
 some = days.subset(range(10_000))
 assert reduction.sampled(some, 100).distance < 1.01 * reduction.fast_forward(some, 100).distance
 assert kept.distance < 0.92 * first.distance
+assert kept.distance < plain_pick.distance < 1.03 * kept.distance
 del days
 
 # %% [markdown]
@@ -375,10 +417,63 @@ del days
 # - Cost a policy on fresh paths. Before building a large tree, try solving the two-stage model again as news comes.
 #
 # ## Exercises
+
+# %% [markdown]
+# ```{exercise} Counting nodes · 2 minutes
+# :label: ex-trees-nodes
+# A tree branches 3, 2 and 2 ways on its three days. With the root, how many `nodes` has it? At how many, `deciding`, does the trader choose a holding?
+# ```
 #
-# ```{exercise}
+# ```{solution-start} ex-trees-nodes
+# :class: dropdown
+# ```
+#
+# The trader decides at every node but the leaves.
+
+# %%
+deciding = 1 + 3 + 3 * 2
+nodes = deciding + 3 * 2 * 2
+
+# %% tags=["remove-cell", "check"]
+# Hint: count the nodes of each day. No holding is chosen after the last.
+counted = reduction.to_tree(ScenarioSet(np.random.default_rng(0).normal(size=(2000, 3))), [3, 2, 2])
+assert nodes == len(reduction.nodes(counted)) == deciding + len(counted)
+
+# %% [markdown]
+# ```{solution-end}
+# ```
+
+# %% [markdown]
+# ```{exercise} What foresight earns · 10 minutes
+# :label: ex-trees-foresight
+# What does a trader who knows the whole path earn on average, `clairvoyant`? Find a formula, and check it on `steps`. Why is the fan's promise less?
+# ```
+#
+# ```{solution-start} ex-trees-foresight
+# :class: dropdown
+# ```
+#
+# That trader holds a unit for each step up, and the mean of a normal step's positive part is $1/\sqrt{2\pi}$. The fan's trader must choose $h_0$ blind, and its kept paths are central ones, with shorter steps.
+
+# %%
+clairvoyant = DAYS / np.sqrt(2 * np.pi)
+print(f"{clairvoyant:.2f}, and {np.maximum(steps, 0).sum(axis=1).mean():.2f} on the sample")
+
+# %% tags=["remove-cell"]
+assert from_fan < clairvoyant
+
+# %% tags=["remove-cell", "check"]
+# Hint: the trader gains every step up, and sits out every step down.
+assert np.isclose(clairvoyant, DAYS * stats.norm.expect(lb=0), rtol=0.04)
+
+# %% [markdown]
+# ```{solution-end}
+# ```
+
+# %% [markdown]
+# ```{exercise} Sampling noise · 20 minutes
 # :label: ex-trees-noise
-# Build the trader's tree from 200, 1,000 and 5,000 paths. How does the promised profit change, and why?
+# Build the trader's tree from the first 200, 1,000 and 5,000 paths. Store the promised profits in a dictionary `promised`, by the number of paths. How do they change, and why?
 # ```
 #
 # ```{solution-start} ex-trees-noise
@@ -388,24 +483,26 @@ del days
 # %% tags=["nbval-ignore-output"]
 with warnings.catch_warnings(action="ignore"):
     grown = {
-        n: reduction.to_tree(fan.subset(range(n)), BRANCHING)
-        for n in (PATHS // 25, PATHS // 5, PATHS)
+        n: reduction.to_tree(fan.subset(range(min(n, PATHS))), BRANCHING) for n in (200, 1000, 5000)
     }
-promised = pd.Series({n: trader.solve(x).cost for n, x in grown.items()}, name="promised profit")
-promised.round(2).rename_axis("paths").to_frame()
+promised = {n: trader.solve(x).cost for n, x in grown.items()}
+pd.Series(promised, name="promised profit").round(2).rename_axis("paths").to_frame()
 
-# %% tags=["remove-cell"]
-assert promised.iloc[0] > 1.5 * promised.iloc[-1] or not AS_WRITTEN
+# %% tags=["remove-cell", "check"]
+# Hint: fan.subset(range(n)) gives the first n paths, and trader.solve(...).cost the promise.
+assert AS_WRITTEN and np.isclose(promised[5000], trader.solve(tree).cost, rtol=0.05)
+assert promised[200] > 1.5 * promised[5000] and promised[200] > promised[1000]
 
 # %% [markdown]
 # The mean step of a node's $k$ paths is off by about $1/\sqrt{k}$, and the trader bets on that error. Each stage divides the paths among more nodes, so a deep tree soon runs short.
 #
 # ```{solution-end}
 # ```
-#
-# ```{exercise}
+
+# %% [markdown]
+# ```{exercise} A false promise · an hour
 # :label: ex-trees-promise
-# Let the trader hold a unit whenever the fan's plan would, by following the kept path whose past is nearest. What does that earn on fresh paths?
+# Let the trader hold a unit whenever the plan for `few` would, by following the kept path whose past is nearest. Store what that earns on each of 100,000 fresh paths as an array, `takings`.
 # ```
 #
 # ```{solution-start} ex-trees-promise
@@ -416,17 +513,49 @@ assert promised.iloc[0] > 1.5 * promised.iloc[-1] or not AS_WRITTEN
 with warnings.catch_warnings(action="ignore"):
     holdings = trader.solve(few).later.to_numpy()
 fresh = np.random.default_rng(1).normal(size=(100_000, DAYS))
-earned = np.zeros(len(fresh))
+takings = np.zeros(len(fresh))
 for t in range(1, DAYS):
     apart = np.linalg.norm(fresh.cumsum(axis=1)[:, None, :t] - few.values[:, :t, 0], axis=2)
-    earned += holdings[apart.argmin(axis=1), t - 1] * fresh[:, t]
-print(f"Promised {from_fan:.2f}, earned {earned.mean():.2f} ± {2 * stats.sem(earned):.2f}")
+    takings += holdings[apart.argmin(axis=1), t - 1] * fresh[:, t]
+print(f"Promised {from_fan:.2f}, earned {takings.mean():.2f} ± {2 * stats.sem(takings):.2f}")
 
-# %% tags=["remove-cell"]
-assert abs(earned.mean()) < 3 * stats.sem(earned) < from_fan / 10
+# %% tags=["remove-cell", "check"]
+# Hint: a plan's .later holds each kept path's holdings. Match paths on the prices seen so far only.
+assert len(takings) >= 10_000 and 0.3 < np.std(takings) < np.sqrt(DAYS)
+assert abs(np.mean(takings)) < 4 * stats.sem(takings) < from_fan / 10
 
 # %% [markdown]
 # Nothing, as no policy can. The promise came from the scenarios alone.
 #
+# ```{solution-end}
+# ```
+
+# %% [markdown]
+# ```{exercise} A price worth trading · an evening
+# :label: ex-trees-reverting
+# Let the price revert: $\xi_{t+1} = \xi_t / 2 + \text{a standard normal step}$, from zero, for three days. Work out what the best policy earns, `true_profit`. Then build a tree, `reverting`, whose promise comes within 0.05 of it.
+# ```
+#
+# ```{solution-start} ex-trees-reverting
+# :class: dropdown
+# ```
+#
+# The expected change is $-\xi_t / 2$, so hold a unit whenever the price is below zero. That earns $\sigma_t / (2\sqrt{2\pi})$, where $\sigma_t$ is the price's standard deviation: 0, 1 and $\sqrt{5/4}$.
+
+# %% tags=["nbval-ignore-output"]
+true_profit = (1 + np.sqrt(1.25)) / 2 / np.sqrt(2 * np.pi)
+prices = lfilter([1], [1, -0.5], np.random.default_rng(2).normal(size=(20_000, 3)))
+reverting = reduction.to_tree(ScenarioSet(prices), [6, 6, 2])
+promise = programs.Program(trade, "h[0]", later=["h[1]", "h[2]"]).solve(reverting).cost
+print(f"The best policy earns {true_profit:.2f}, and the tree promises {promise:.2f}")
+
+# %% tags=["remove-cell", "check"]
+# Hint: when is the expected next change positive? Branch most on the days that inform a decision.
+x = lfilter([1], [1, -0.5], np.random.default_rng(3).normal(size=(200_000, 3)))
+assert abs(true_profit - ((x[:, :-1] < 0) * np.diff(x)).sum(axis=1).mean()) < 0.015
+dealer = programs.Program(trade, "h[0]", later=["h[1]", "h[2]"])
+assert abs(dealer.solve(reverting).cost - true_profit) < 0.05
+
+# %% [markdown]
 # ```{solution-end}
 # ```

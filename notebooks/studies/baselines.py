@@ -26,3 +26,9 @@ def paired(differences):
     count, mean = len(differences), differences.mean()
     half = stats.t.ppf(0.975, count - 1) * differences.std(ddof=1) / count**0.5
     return pd.Series({"mean": mean, "low": mean - half, "high": mean + half})
+
+
+def quoted(interval, digits=0):
+    """What `paired` returns, as text such as "1.2 ± 0.3"."""
+    mean, margin = interval["mean"], interval["high"] - interval["mean"]
+    return f"{mean:,.{digits}f} ± {margin:,.{digits}f}".replace("-", "−")

@@ -1,4 +1,4 @@
-"""Skips for what a machine may lack. Under SCENLIB_NO_SKIPS=1 a skip is a failure."""
+"""Grades the exercises, and skips what a machine lacks. Under SCENLIB_NO_SKIPS=1 a skip fails."""
 
 import os
 from functools import cache
@@ -16,6 +16,10 @@ def why_no(data):
 
 
 def pytest_collection_modifyitems(items):
+    if any(item.path.suffix == ".ipynb" for item in items):
+        from tests.grading import with_grading
+
+        items[:] = with_grading(items)
     for item in items:
         needs = {marker.name for marker in item.iter_markers()} & {"isone", "smps"}
         if item.path.name.startswith("02_load"):

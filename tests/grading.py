@@ -1,0 +1,106 @@
+"""Run each exercise's Otter test inside nbval's kernel, which already holds the chapter's state.
+
+Running the student notebooks instead would compute every chapter twice more.
+"""
+
+from collections import defaultdict
+from dataclasses import replace
+from functools import cache
+
+import numpy as np
+from nbformat.v4 import new_code_cell
+from nbval.plugin import IPyNbCell
+from otter.test_files.exception_test import ExceptionTestFile
+
+from book.tools.chapters import ROOT, read
+from book.tools.exercises import exercises
+from scenlib import ScenarioSet
+
+_before = {}
+
+
+def with_grading(items):
+    """nbval's cells, with one more before and after each solution."""
+    for item in items:
+        ends = _ends(item.path.stem) if isinstance(item, IPyNbCell) else {}
+        if exercise := ends.get((getattr(item, "cell_num", None), "first")):
+            yield _cell(item, "blank_fails", exercise)
+        yield item
+        if exercise := ends.get((getattr(item, "cell_num", None), "last")):
+            yield _cell(item, "only_the_solution_passes", exercise)
+
+
+def blank_fails(chapter, name, state):
+    exercise = _exercises(chapter)[name]
+    _before.update(state)
+    assert not set(exercise.answers) & set(state), "An answer would overwrite the chapter's own."
+    blank = dict(state)
+    exec(exercise.blank(), blank)
+    result = _graded(exercise, blank)
+    assert not result.passed_all and exercise.hint in result.summary()
+
+
+def only_the_solution_passes(chapter, name, state):
+    exercise = _exercises(chapter)[name]
+    result = _graded(exercise, state)
+    assert result.passed_all, result.summary()
+    for answer in exercise.answers:
+        wrong = state | {answer: _spoiled(state[answer])}
+        assert not _graded(exercise, wrong).passed_all, f"A wrong {answer} passes."
+    # A student may skip this exercise, so nothing later may rest on it.
+    for variable in [x for x in state if not x.startswith("_")]:
+        if variable in _before:
+            state[variable] = _before[variable]
+        else:
+            del state[variable]
+    _before.clear()
+
+
+@cache
+def _exercises(chapter):
+    return {exercise.name: exercise for exercise in exercises(read(chapter))}
+
+
+@cache
+def _ends(chapter):
+    """The exercises, by nbval's numbers for their first and last cells of code."""
+    code = [k for k, cell in enumerate(read(chapter).cells) if cell.cell_type == "code"]
+    ends = {}
+    for name, exercise in _exercises(chapter).items():
+        numbers = [number for number, k in enumerate(code) if k in exercise.cells]
+        ends |= {(numbers[0], "first"): name, (numbers[-1], "last"): name}
+    return ends
+
+
+def _cell(beside, function, exercise):
+    source = (
+        f"import sys as _sys; _sys.path.append({str(ROOT)!r})\n"
+        "from tests import grading as _grading\n"
+        f"_grading.{function}({beside.path.stem!r}, {exercise!r}, globals())"
+    )
+    return IPyNbCell.from_parent(
+        beside.parent,
+        name=f"{exercise}: {function}",
+        cell_num=beside.cell_num,
+        cell=new_code_cell(source, execution_count=1),
+        options=defaultdict(bool),
+    )
+
+
+def _graded(exercise, state):
+    test = ExceptionTestFile.from_string(exercise.otter_test())
+    test.run(state)
+    return test
+
+
+def _spoiled(answer):
+    """A wrong answer of the right kind, where there is one."""
+    if callable(answer):
+        return lambda *arguments: _spoiled(answer(*arguments))
+    if isinstance(answer, dict):
+        return {key: _spoiled(value) for key, value in answer.items()}
+    if isinstance(answer, ScenarioSet):
+        return ScenarioSet(_spoiled(answer.values), answer.probabilities)
+    if hasattr(answer, "indices"):
+        return replace(answer, scenarios=_spoiled(answer.scenarios))
+    return 3 * np.asarray(answer) + 7 if np.asarray(answer).dtype.kind in "if" else None

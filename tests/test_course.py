@@ -1,0 +1,122 @@
+"""The student notebooks, and the buttons that launch them. `grading.py` tests each check."""
+
+import os
+import re
+import shutil
+import subprocess
+import sys
+
+import nbformat
+import pytest
+from nbclient import NotebookClient
+
+from book.tools import course
+from book.tools.chapters import CHAPTERS, ROOT, read
+from book.tools.exercises import exercises
+from book.tools.plain_markdown import plain
+
+
+@pytest.fixture(scope="module")
+def folder(tmp_path_factory):
+    """The course as the publishing workflow leaves it: a branch of a repository."""
+    folder = tmp_path_factory.mktemp("published") / "course"
+    course.write(folder, folder.as_uri())
+    identity = ["-c", "user.name=test", "-c", "user.email=test@example.invalid"]
+    for command in (["init", "-b", "course"], ["add", "."], [*identity, "commit", "-m", "Course"]):
+        subprocess.run(["git", *command], cwd=folder, check=True, capture_output=True)
+    return folder
+
+
+def student(folder, chapter, solved=False):
+    notebook = nbformat.read(folder / "notebooks" / f"{chapter}.ipynb", 4)
+    solutions = {exercise.name: exercise.solution for exercise in exercises(read(chapter))}
+    for cell in notebook.cells:
+        if solved and "exercise" in cell.metadata:
+            cell.source = solutions[cell.metadata.exercise]
+    return notebook
+
+
+def verdicts(notebook, where):
+    NotebookClient(notebook, resources={"metadata": {"path": where}}).execute()
+    checks = [cell for cell in notebook.cells if cell.source.startswith("grader.check")]
+    return [cell.outputs[-1].data["text/plain"] for cell in checks]
+
+
+@pytest.mark.parametrize("chapter", CHAPTERS)
+def test_exercises_run_from_two_minutes_to_an_evening(chapter):
+    found = exercises(read(chapter))
+    assert len(found) >= 5 and all(exercise.answers for exercise in found)
+    assert found[0].title.endswith("· 2 minutes") and found[-1].title.endswith("· an evening")
+
+
+@pytest.mark.parametrize("chapter", CHAPTERS)
+def test_a_student_gets_no_solution_output_or_book_markup(folder, chapter):
+    notebook = student(folder, chapter)
+    text = "\n".join(cell.source for cell in notebook.cells)
+    assert not re.findall(r"\{[a-z:-]+\}`|```\{|^\([\w-]+\)=|\bglue\b|\bassert\b", text, re.M)
+    assert not any(cell.get("outputs") for cell in notebook.cells)
+    for exercise in exercises(read(chapter)):
+        assert exercise.solution not in text and exercise.hint not in text
+        assert (folder / "notebooks" / "checks" / f"{exercise.name}.py").exists()
+
+
+@pytest.mark.parametrize("chapter", CHAPTERS)
+def test_nothing_rests_on_a_removed_cell(folder, chapter):
+    code = [
+        cell.source for cell in student(folder, chapter, True).cells if cell.cell_type == "code"
+    ]
+    code += [exercise.check for exercise in exercises(read(chapter))]
+    ruff = [sys.executable, "-m", "ruff", "check", "--isolated", "--select=F821", "-"]
+    done = subprocess.run(ruff, input="\n".join(code), capture_output=True, encoding="utf-8")
+    assert done.returncode == 0, done.stdout
+
+
+def test_the_blank_primer_runs_to_its_end_and_gives_hints(folder):
+    said = verdicts(student(folder, "00_primer"), folder / "notebooks")
+    assert len(said) >= 5 and all("Hint: " in text and "failed" in text for text in said)
+
+
+def test_the_solved_primer_passes_when_opened_alone_as_in_colab(folder, tmp_path):
+    said = verdicts(student(folder, "00_primer", solved=True), tmp_path)
+    assert len(said) >= 5 and all("All test cases passed" in text for text in said)
+
+
+def test_the_first_cell_installs_only_when_something_is_missing(folder, monkeypatch):
+    calls = []
+    monkeypatch.chdir(folder / "notebooks")
+    monkeypatch.setattr(subprocess, "run", lambda command, check: calls.append(command[-1]))
+    exec(course.first_cell(""), {})
+    assert calls == []
+    exec(course.first_cell("").replace("'tsam'", "'a-package-that-is-missing'"), {})
+    assert calls == ["..[course]"]
+
+
+def test_alone_and_without_an_address_the_first_cell_says_what_to_do(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    with pytest.raises(FileNotFoundError, match="course's folder"):
+        exec(course.first_cell(""), {})
+
+
+def test_roles_become_the_words_that_the_book_shows():
+    assert plain("(x)=\n{cite:t}`heitsch2003` in {ref}`it <primer>` {cite:p}`dupacova2003`") == (
+        "Heitsch and Römisch (2003) in it (Dupačová et al., 2003)"
+    )
+    assert plain("{ref}`beyond`: {glue:text}`optimum_tree`") == "“Beyond the papers”: 217.74"
+
+
+def test_with_an_address_the_buttons_open_the_course_branch(folder, tmp_path):
+    shutil.copytree(ROOT / "book", tmp_path / "book")
+    (tmp_path / "notebooks").mkdir()
+    for file in ("_config.yml", "notebooks/00_primer.ipynb"):
+        shutil.copy(ROOT / file, tmp_path / file)
+    (tmp_path / "_toc.yml").write_text("format: jb-book\nroot: notebooks/00_primer\n")
+    settings = {"SCENLIB_REPOSITORY": "https://github.com/a/b", "SCENLIB_STORED_OUTPUTS": "1"}
+    settings["SCENLIB_DATA"] = os.environ.get("SCENLIB_DATA", str(tmp_path))  # so, no download
+    build = [sys.executable, "-c", "from jupyter_book.cli.main import main; main()", "build", "."]
+    subprocess.run(build, cwd=tmp_path, env=os.environ | settings, check=True, capture_output=True)
+
+    page = (tmp_path / "_build/html/notebooks/00_primer.html").read_text("utf-8")
+    notebook = "notebooks/00_primer.ipynb"
+    assert f"https://colab.research.google.com/github/a/b/blob/course/{notebook}" in page
+    assert f"https://mybinder.org/v2/gh/a/b/course?urlpath=lab/tree/{notebook}" in page
+    assert (folder / notebook).exists() and (folder / "requirements.txt").exists()

@@ -1,6 +1,10 @@
 format: jb-book
 root: book/intro
 parts:
+  - caption: Start here
+    chapters:
+      - file: book/choosing
+      - file: book/glossary
   - caption: Chapters
     chapters:
       - file: notebooks/00_primer

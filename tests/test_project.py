@@ -14,6 +14,7 @@ from packaging.requirements import Requirement
 from packaging.utils import canonicalize_name
 
 import scenlib
+from book.tools import front_picture
 
 ROOT = Path(__file__).parents[1]
 PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text("utf-8"))["project"]
@@ -38,14 +39,28 @@ def test_each_notebook_was_run_cleanly_and_describes_its_figures(name):
         assert cell.cell_type != "code" or cell.execution_count
         for output in cell.get("outputs", []):
             assert output.get("name") != "stderr"
-            if "image/png" in output.get("data", {}):
+            data = output.get("data", {})
+            if "image/png" in data or "<img" in data.get("text/html", ""):
                 assert cell.metadata["mystnb"]["image"]["alt"]
                 assert cell.metadata["mystnb"]["figure"]["caption"]
 
 
+@pytest.mark.parametrize("name", CHAPTERS)
+def test_each_chapter_has_a_take_1_and_closes_with_what_to_remember(name):
+    script = (ROOT / "notebooks" / f"{name}.py").read_text("utf-8")
+    sections = [x for x in re.findall(r"^# ## (.+)", script, re.M) if not x.startswith("Appendix")]
+    assert sections[-2:] == ["What to remember", "Exercises"]
+    assert re.search(r"^# ##+ Take 1", script, re.M)
+
+
+def test_the_readmes_picture_is_the_notebooks():
+    assert front_picture.FILE.read_bytes() == front_picture.drawn(), "run: make notebook"
+
+
 def test_the_conda_environment_agrees_with_pyproject():
     *conda, pip = yaml.safe_load((ROOT / "environment.yml").read_text("utf-8"))["dependencies"]
-    wanted = {*PROJECT["dependencies"], *PROJECT["optional-dependencies"]["book"]}
+    extras = PROJECT["optional-dependencies"]
+    wanted = {*PROJECT["dependencies"], *extras["course"], *extras["book"]} - {"scenlib[course]"}
     assert {*conda, *pip["pip"]} == wanted | {
         "python" + PROJECT["requires-python"],
         "pip",
@@ -58,7 +73,8 @@ def test_every_dependency_is_pinned_within_its_range():
     pins = {pin.name: next(iter(pin.specifier)).version for pin in map(Requirement, lines)}
     for group in (PROJECT["dependencies"], *PROJECT["optional-dependencies"].values()):
         for wanted in map(Requirement, group):
-            assert pins[canonicalize_name(wanted.name)] in wanted.specifier
+            name = canonicalize_name(wanted.name)
+            assert name == "scenlib" or pins[name] in wanted.specifier
 
 
 def test_a_package_has_only_private_modules():

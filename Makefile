@@ -7,16 +7,25 @@ export TQDM_DISABLE := 1
 ifeq ($(PYBIN),.venv/bin)
 BOOK_ENV := .venv/book.stamp
 TEST_ENV := .venv/test.stamp
+PDF_ENV := .venv/pdf.stamp
 endif
 
 RENDER = $(PYBIN)/jupyter-book build . --all --warningiserror --keep-going --quiet
 
-.PHONY: book test lint bench studies notebook clean
+.PHONY: book course pdf test lint bench studies notebook clean
 
 book: $(BOOK_ENV)  ## Execute the notebooks and render the book
 	rm -rf _build
 	$(RENDER)
 	@echo "Open _build/html/index.html"
+
+course: $(BOOK_ENV)  ## The student notebooks, without solutions
+	$(PYBIN)/python -m book.tools.course
+
+pdf: $(PDF_ENV)  ## The book and the slides, from the notebooks' stored outputs
+	rm -rf _build/print
+	SCENLIB_STORED_OUTPUTS=1 $(RENDER) --path-output _build/print
+	$(PYBIN)/python -m book.tools.pdf _build/print/_build/html _build/pdf
 
 test: lint  ## nbval executes the notebooks, so this build renders their stored outputs
 	rm -rf _build
@@ -41,6 +50,7 @@ notebook: $(BOOK_ENV)  ## NAME=00_primer: rebuild the .ipynb from the .py, with 
 	$(PYBIN)/jupytext --quiet --to ipynb --update --set-kernel python3 notebooks/$(NAME).py
 	$(PYBIN)/jupyter nbconvert --to notebook --execute --inplace --log-level=WARN \
 		--ExecutePreprocessor.record_timing=False notebooks/$(NAME).ipynb
+	$(PYBIN)/python -m book.tools.front_picture
 
 clean:
 	rm -rf _build .venv
@@ -53,6 +63,10 @@ clean:
 	.venv/bin/python -m pip install --quiet --constraint constraints.txt --editable '.[book]'
 	touch $@
 
+.venv/pdf.stamp: .venv/book.stamp
+	.venv/bin/python -m pip install --quiet --constraint constraints.txt --editable '.[pdf]'
+	touch $@
+
 .venv/test.stamp: pyproject.toml constraints.txt | .venv/bin/python
 	.venv/bin/python -m pip install --quiet --constraint constraints.txt --editable '.[book,cluster,dev,pglib]'
-	touch $@ .venv/book.stamp
+	touch $@ .venv/book.stamp .venv/pdf.stamp

@@ -22,6 +22,8 @@ sphinx:
     - sphinx-mathjax-offline
   local_extensions:
     scenlib_book: book/_ext
+    glossary_links: book/_ext
+    slides: book/_ext
   recursive_update: true
   config:
     autodoc_member_order: bysource
@@ -32,6 +34,7 @@ sphinx:
     html_theme_options: { navbar_persistent: [] }
     toc_object_entries: false
     html_css_files: [book.css]
+    html_js_files: [book.js]
     nb_execution_raise_on_error: true
     nb_execution_show_tb: true
     nb_merge_streams: true

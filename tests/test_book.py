@@ -1,24 +1,35 @@
 """Every built page, as a reader's browser shows it."""
 
-import shutil
+import re
 from functools import partial
 from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
-from pathlib import Path
 from threading import Thread
 from urllib.parse import unquote, urldefrag
 from zipfile import ZipFile
 
 import pytest
-import yaml
 from playwright.sync_api import sync_playwright
+from pypdf import PdfReader
 
-ROOT = Path(__file__).parents[1]
+from book.tools import pdf
+from book.tools.browser import ARGUMENTS, CHROMIUM, MATHS_IS_SET
+from book.tools.chapters import CHAPTERS, ROOT, figure, read
+from book.tools.pdf import PAGES, TOC
+
 HTML = ROOT / "_build" / "html"
-TOC = yaml.safe_load((ROOT / "_toc.yml").read_text("utf-8"))
-PAGES = [TOC["root"], *(page["file"] for part in TOC["parts"] for page in part["chapters"])]
-CHROMIUM = next(
-    filter(None, map(shutil.which, ["chromium", "chromium-browser", "google-chrome"])), None
-)
+DESKTOP = {"width": 1300, "height": 900}
+OPEN_EVERY_FOLD = """() => {
+    document.querySelectorAll('details').forEach(fold => fold.open = true);
+    document.querySelectorAll('.toggle-hidden').forEach(x => x.classList.remove('toggle-hidden'));
+}"""
+CUT_OFF = """[...document.querySelectorAll('article *')]
+    .filter(x => x.scrollWidth > x.clientWidth + 1 && getComputedStyle(x).overflowX != 'visible')
+    .filter(x => !x.closest('span.math, mjx-container'))  // their hidden MathML is wider
+    .map(x => `${x.scrollWidth} > ${x.clientWidth}: ${x.innerText.slice(0, 80)}`)"""
+STACKED_BARS = """[...document.querySelectorAll('.cell + .cell > details:first-child')]
+    .filter(x => x.parentElement.previousElementSibling.lastElementChild.matches('details'))
+    .map(x => x.textContent.slice(0, 120))"""
+MOVABLE = ["00_primer", "01_generation_expansion", "06_wind_and_solar"]
 
 pytestmark = [
     pytest.mark.skipif(not CHROMIUM, reason="no Chromium on PATH; install it to test the pages"),
@@ -42,7 +53,7 @@ def site():
 @pytest.fixture(scope="module")
 def browser():
     with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=CHROMIUM, args=["--disable-quic"])
+        yield playwright.chromium.launch(executable_path=CHROMIUM, args=ARGUMENTS)
 
 
 @pytest.fixture
@@ -64,9 +75,7 @@ def page(browser, site):
 def test_a_page_is_whole(page, site, name):
     page.goto(f"{site}{name}.html")
     if page.locator(".math").count():
-        page.wait_for_function(
-            "[...document.querySelectorAll('.math')].every(x => x.querySelector('mjx-container'))"
-        )
+        page.wait_for_function(MATHS_IS_SET)
         assert not page.locator("mjx-merror").count()
     assert page.evaluate(
         "[...document.querySelectorAll('article img')].every(x => x.naturalWidth && x.alt)"
@@ -79,6 +88,108 @@ def test_a_page_is_whole(page, site, name):
             file = HTML / unquote(address.removeprefix(site))
             assert file.exists(), link
             assert not anchor or f'id="{unquote(anchor)}"' in file.read_text("utf-8"), link
+
+
+@pytest.mark.parametrize("name", PAGES)
+def test_on_a_desktop_nothing_is_cut_off_and_no_check_shows(page, site, name):
+    page.set_viewport_size(DESKTOP)
+    page.goto(f"{site}{name}.html")
+    page.wait_for_function(MATHS_IS_SET)
+    page.evaluate(OPEN_EVERY_FOLD)
+    assert page.evaluate(CUT_OFF) == []
+    assert page.evaluate(STACKED_BARS) == []
+    code = "\n".join(page.locator(".cell pre").all_text_contents())
+    assert not re.findall(r".*\b(?:assert|glue)\b.*", code)
+    assert not re.findall(
+        r"\\[a-z]{3,}", " ".join(page.locator("article p").all_inner_texts())
+    )  # TeX
+    cells = page.locator("table.dataframe :is(td, th)").all_text_contents()
+    assert not [text for text in cells if re.search(r"\bnan\b|<NA>|^\.\.\.$", text, re.I)]
+    assert not page.locator("a[href*='colab.research'], a[href*='mybinder']").count()
+
+
+def test_the_page_test_sees_a_wide_block(page, site):
+    page.set_viewport_size(DESKTOP)
+    page.goto(f"{site}notebooks/00_primer.html")
+    page.locator(".cell_input pre:visible").first.evaluate("x => x.append('x'.repeat(130))")
+    assert len(page.evaluate(CUT_OFF)) == 1
+
+
+@pytest.mark.parametrize("name", [TOC["root"], *(f"notebooks/{chapter}" for chapter in CHAPTERS)])
+def test_a_term_is_linked_once_and_at_its_first_use(page, site, name):
+    page.goto(f"{site}{name}.html")
+    links = page.locator("article a:has(.std-term)").evaluate_all("all => all.map(a => a.hash)")
+    assert len(links) == len(set(links)) > 3
+    first = page.locator("article p", has_text=re.compile(r"\bscenarios?\b", re.I)).first
+    assert first.locator("a[href*='#term-scenario']").count()
+
+
+def test_a_link_into_an_appendix_opens_it(page, site):
+    page.goto(f"{site}notebooks/01_generation_expansion.html")
+    assert not page.locator("#fig-2-1").is_visible()
+    page.locator("article a[href='#expansion-tests']").click()
+    page.wait_for_selector("#fig-2-1")
+
+
+@pytest.mark.parametrize("chapter", MOVABLE)
+def test_a_slider_moves_its_figure_on_a_phone(page, site, chapter):
+    page.goto(f"{site}notebooks/{chapter}.html")
+    slider, seen = page.locator(".movable input"), set()
+    for position in range(int(slider.get_attribute("max")) + 1):
+        slider.fill(str(position))
+        frame = page.locator(".movable img:visible")
+        assert frame.get_attribute("alt") == page.locator(".movable output").inner_text()
+        assert frame.bounding_box()["width"] <= page.viewport_size["width"]
+        seen.add(frame.get_attribute("src"))
+    assert len(seen) == position + 1 > 5
+
+
+@pytest.mark.parametrize("chapter", MOVABLE)
+def test_without_scripts_or_a_server_one_frame_stands_still(browser, chapter):
+    with browser.new_context(java_script_enabled=False, offline=True) as context:
+        page = context.new_page()
+        page.goto((HTML / "notebooks" / f"{chapter}.html").as_uri())
+        assert page.locator(".movable img:visible").count() == 1
+        assert not page.locator(".movable input").is_visible()
+
+
+@pytest.mark.parametrize("chapter", CHAPTERS)
+def test_a_deck_holds_the_arguments_figures_and_every_slide_fits(page, site, chapter):
+    page.set_viewport_size(DESKTOP)
+    page.goto(f"{site}notebooks/{chapter}.html")
+    page.goto(page.locator("a.btn-slides-button").evaluate("a => a.href"))
+    page.wait_for_selector(".reveal.ready")
+    cells = read(chapter).cells
+    end = next(k for k, cell in enumerate(cells) if "## Exercises" in cell.source)
+    names = [figure(cell)["name"] for cell in cells[:end] if figure(cell)]
+    assert page.locator("figure").evaluate_all("all => all.map(x => x.id)") == names
+    assert page.evaluate("[...document.images].every(x => x.naturalWidth)")
+    assert page.evaluate(MATHS_IS_SET)
+    for _ in range(page.locator(".sheet").count()):
+        sheet = page.locator(".present .sheet")
+        assert sheet.evaluate("x => x.scrollHeight <= 720 && x.scrollWidth <= 1280"), (
+            sheet.inner_text()
+        )
+        page.keyboard.press("ArrowRight")
+    assert page.locator(".present li").count() >= 5  # the exercises
+
+
+def test_the_pdf_holds_every_page_where_its_contents_say(browser, tmp_path):
+    page = browser.new_page()
+    pdf.print_book(page, HTML, tmp_path / "book.pdf")
+    pdf.print_deck(page, HTML / "slides" / "00_primer.html", tmp_path / "deck.pdf")
+    assert len(PdfReader(tmp_path / "deck.pdf").pages) == page.locator(".sheet").count()
+    page.close()
+
+    printed = PdfReader(tmp_path / "book.pdf")
+    contents = re.findall(r"(.+?)\s*(\d+)$", printed.pages[1].extract_text(), re.M)
+    assert len(contents) == len(PAGES)
+    for title, number in contents:
+        text = printed.pages[int(number) - 1].extract_text()
+        assert "".join(text.split()).startswith(number + "".join(title.split()))
+    links = [link.get_object() for sheet in printed.pages for link in sheet.get("/Annots", [])]
+    assert sum("/Dest" in link for link in links) > 300
+    assert not [link for link in links if link.get("/A", {}).get("/URI", "").startswith("file:")]
 
 
 def test_the_front_page_opens_and_search_finds_a_chapter(page, site):

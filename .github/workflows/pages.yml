@@ -15,6 +15,8 @@ concurrency:
 jobs:
   build:
     runs-on: ubuntu-latest
+    env:
+      SCENLIB_REPOSITORY: ${{ github.server_url }}/${{ github.repository }}
     steps:
       - uses: actions/checkout@v4
       - uses: actions/setup-python@v5
@@ -22,13 +24,38 @@ jobs:
           python-version: "3.11"
           cache: pip
           cache-dependency-path: constraints.txt
-      - run: make book
+      - run: make book course
+      - uses: actions/upload-artifact@v4
+        with:
+          name: course
+          path: _build/course
       - uses: actions/upload-pages-artifact@v3
         with:
           path: _build/html
 
-  deploy:
+  # The launch buttons open this branch. It is generated, so each run replaces it.
+  course:
     needs: build
+    runs-on: ubuntu-latest
+    permissions:
+      contents: write
+    steps:
+      - uses: actions/checkout@v4
+      - uses: actions/download-artifact@v4
+        with:
+          name: course
+          path: ${{ runner.temp }}/course
+      - run: |
+          git switch --orphan course
+          cp -R "$RUNNER_TEMP/course/." .
+          git add --all
+          git -c user.name='github-actions[bot]' \
+            -c user.email='41898282+github-actions[bot]@users.noreply.github.com' \
+            commit --message "Write the student notebooks of $GITHUB_SHA"
+          git push --force origin course
+
+  deploy:
+    needs: course
     runs-on: ubuntu-latest
     permissions:
       pages: write

@@ -1,6 +1,7 @@
-"""The Sphinx hooks that this book needs: what to execute, the download, and a script to drop."""
+"""The book's small Sphinx hooks: what to execute, the download, buttons and folds."""
 
 import os
+import re
 from pathlib import Path
 from typing import Any
 from zipfile import ZIP_DEFLATED, ZipFile
@@ -16,8 +17,11 @@ def setup(app: Any) -> dict[str, bool]:
     os.environ.setdefault("TQDM_DISABLE", "1")
     app.add_config_value("load_data_missing", False, "env")
     app.connect("config-inited", choose_what_to_execute)
+    app.connect("config-inited", offer_launch_buttons)
+    app.connect("doctree-resolved", fold_appendix)
     app.connect("builder-inited", pack_notebooks)
     app.connect("doctree-read", add_notice)
+    app.connect("doctree-read", bind_units)
     app.connect("html-page-context", drop_live_code, priority=900)
     return {"parallel_read_safe": True}
 
@@ -33,6 +37,29 @@ def choose_what_to_execute(app: Any, config: Any) -> None:
         config.nb_execution_excludepatterns = [f"{Path(LOAD_CHAPTER).name}.ipynb"]
 
 
+def offer_launch_buttons(app: Any, config: Any) -> None:
+    """They open the student notebooks, which the publishing workflow pushes to `course`."""
+    if repository := os.environ.get("SCENLIB_REPOSITORY"):
+        config.html_theme_options |= {
+            "repository_url": repository,
+            "repository_branch": "course",
+            "launch_buttons": {
+                "colab_url": "https://colab.research.google.com",
+                "binderhub_url": "https://mybinder.org",
+                "notebook_interface": "jupyterlab",
+            },
+        }
+
+
+def fold_appendix(app: Any, doctree: nodes.document, page: str) -> None:
+    for section in list(doctree.findall(nodes.section)):
+        if section[0].astext().startswith("Appendix"):
+            opening = '<details class="appendix"><summary>Show the appendix</summary>'
+            first = section.first_child_matching_class(nodes.section)
+            section.insert(first, nodes.raw("", opening, format="html"))
+            section.append(nodes.raw("", "</details>", format="html"))
+
+
 def add_notice(app: Any, doctree: nodes.document) -> None:
     if app.env.docname == LOAD_CHAPTER and app.config.load_data_missing:
         text = (
@@ -42,6 +69,14 @@ def add_notice(app: Any, doctree: nodes.document) -> None:
         next(doctree.findall(nodes.section)).insert(
             1, nodes.warning("", nodes.paragraph(text=text))
         )
+
+
+def bind_units(app: Any, doctree: nodes.document) -> None:
+    """A line never breaks before a per cent sign, a degree sign or a margin."""
+    for paragraph in doctree.findall(nodes.paragraph):
+        for k, child in enumerate(paragraph):
+            if isinstance(child, nodes.Text):
+                paragraph[k] = nodes.Text(re.sub(r"\s(?=[%°±])|(?<=±)\s", "\u00a0", child))
 
 
 def drop_live_code(app: Any, page: str, template: str, context: dict, doctree: Any) -> None:

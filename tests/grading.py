@@ -74,7 +74,8 @@ def _ends(chapter):
 
 def _cell(beside, function, exercise):
     source = (
-        f"import sys as _sys; _sys.path.append({str(ROOT)!r})\n"
+        # First on the path, because a dependency installs a package called `tests` too.
+        f"import sys as _sys; _sys.path.insert(0, {str(ROOT)!r})\n"
         "from tests import grading as _grading\n"
         f"_grading.{function}({beside.path.stem!r}, {exercise!r}, globals())"
     )

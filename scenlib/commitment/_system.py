@@ -28,7 +28,7 @@ class Network:
     buses: pd.DataFrame
     #: A row for each line, with `from_bus`, `to_bus`, `susceptance` (MW per radian) and `limit_mw`.
     lines: pd.DataFrame
-    #: The bus of each wind variable in the scenarios: a dict or Series by name, or a list in order.
+    #: The bus of each of the scenarios' wind variables, by name (a dict or Series) or in order.
     wind_buses: Sequence[Hashable] | Mapping[Hashable, Hashable] = ()
     #: MW added to the buses' shares of load, bus × hour. Each hour sums to 0.
     load_shift: pd.DataFrame | None = None

@@ -28,9 +28,9 @@ class Appraisal:
 
     #: The best plan's expected objective.
     cost: float
-    #: The value of the stochastic solution: what planning for the mean scenario loses.
+    #: The value of the stochastic solution, which is what planning for the mean scenario loses.
     vss: float
-    #: The expected value of perfect information: what knowing the outcome would win.
+    #: The expected value of perfect information, which is what knowing the outcome would win.
     evpi: float
     #: For each n, the 10 %, median and 90 % regret of plans made from n draws.
     regret: pd.DataFrame

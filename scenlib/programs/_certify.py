@@ -30,7 +30,7 @@ class Certificate:
     #: An upper confidence limit on the plan's regret.
     gap: float
     confidence: float
-    #: For each batch: the plan's `cost`, the solver's `bound`, and the `gap` between them.
+    #: For each batch, the plan's `cost`, the solver's `bound`, and the `gap` between them.
     batches: pd.DataFrame = field(repr=False)
 
     def __repr__(self) -> str:

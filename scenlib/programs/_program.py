@@ -50,7 +50,7 @@ class Plan:
     bound: float
     #: Whether a higher objective is better.
     maximised: bool = field(default=False, repr=False)
-    #: With more than two stages: the later decisions, a row for each scenario that was solved.
+    #: With more than two stages, the later decisions, a row for each scenario that was solved.
     later: pd.DataFrame | None = field(default=None, repr=False)
 
 

@@ -8,7 +8,7 @@
 #
 # **You need** linear programming and a little NumPy.
 #
-# **It takes** ten minutes to read and a few seconds to run.
+# **It takes** ten minutes to read and half a minute to run.
 
 # %% tags=["hide-input"]
 import matplotlib.pyplot as plt

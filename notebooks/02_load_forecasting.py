@@ -500,9 +500,8 @@ keep(noisy_fwep=summary.loc[2.5, "FWEp"])
 #
 # A density must be positive, so write it as $f(x) = e^{-\varpi(x)}$ with $\varpi$ an epi-spline
 # {cite:p}`singham2013`. Given errors $e_1, \dots, e_n$ in $[\alpha, \beta]$, maximum likelihood
-# (3.25)–(3.29) asks for the least $\sum_j \varpi(e_j)$ such that $f$ integrates to 1.
-#
-# That constraint's multiplier is always $n$, so it can move into the objective:
+# (3.25)–(3.29) asks for the least $\sum_j \varpi(e_j)$ such that $f$ integrates to 1. That
+# constraint's multiplier is always $n$, so it can move into the objective:
 #
 # $$\min_\varpi\; \frac1n \sum_j \varpi(e_j) + \int_\alpha^\beta e^{-\varpi(x)}\,dx . \tag{3.30}$$
 #

@@ -106,13 +106,19 @@ plt.show()
 # %% [markdown]
 # An error lingers for hours, and is shared between farms. To make a path, go backwards: draw $z \sim \mathcal N(0, \Sigma)$, and set $y_i = F_i^{-1}(\Phi(z_i))$. This is a *Gaussian copula*.
 
+
 # %%
-z = np.random.default_rng(0).standard_normal((PATHS, 96)) @ np.linalg.cholesky(sigma).T
-chances = stats.norm.cdf(z).reshape(PATHS, 24, 4)
-plain = np.empty(chances.shape)
-for hour, farm in np.ndindex(24, 4):
-    outcomes = neighbours(farm, forecast.iloc[hour, farm])
-    plain[:, hour, farm] = np.quantile(outcomes, chances[:, hour, farm])
+def copula_paths(forecast, n):
+    z = np.random.default_rng(0).standard_normal((n, 96)) @ np.linalg.cholesky(sigma).T
+    chances = stats.norm.cdf(z).reshape(n, 24, 4)
+    paths = np.empty(chances.shape)
+    for hour, farm in np.ndindex(24, 4):
+        outcomes = neighbours(farm, forecast.iloc[hour, farm])
+        paths[:, hour, farm] = np.quantile(outcomes, chances[:, hour, farm])
+    return paths
+
+
+plain = copula_paths(forecast, PATHS)
 
 # %% [markdown]
 # ## Take 2: context and heavy tails

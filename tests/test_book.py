@@ -108,6 +108,13 @@ def test_on_a_desktop_nothing_is_cut_off_and_no_check_shows(page, site, name):
     assert not page.locator("a[href*='colab.research'], a[href*='mybinder']").count()
 
 
+def test_no_description_on_the_api_page_is_taken_for_a_type(page, site):
+    """Sphinx reads whatever comes before a colon in an attribute's first line as its type."""
+    page.goto(f"{site}book/api.html")
+    fields = page.locator(".field-list dt").all_text_contents()
+    assert "Parameters:" in fields and "Type:" not in fields
+
+
 def test_the_page_test_sees_a_wide_block(page, site):
     page.set_viewport_size(DESKTOP)
     page.goto(f"{site}notebooks/00_primer.html")
@@ -170,6 +177,7 @@ def test_a_deck_holds_the_arguments_figures_and_every_slide_fits(page, site, cha
         assert sheet.evaluate("x => x.scrollHeight <= 720 && x.scrollWidth <= 1280"), (
             sheet.inner_text()
         )
+        assert sheet.evaluate("x => parseInt(x.style.fontSize || 100)") >= 80  # still readable
         page.keyboard.press("ArrowRight")
     assert page.locator(".present li").count() >= 5  # the exercises
 

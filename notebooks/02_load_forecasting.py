@@ -1285,9 +1285,9 @@ fig, axes = plt.subplots(1, 2, figsize=(8, 3))
 average, peaks = past.groupby([season, past.index.hour + 1]).mean(), {}
 for ax, (name, unit) in zip(axes, {"temperature": "°F", "load": "MW"}.items(), strict=True):
     for part in SEASONS:
-        curve = average.loc[part, name]
-        peaks[name, part] = curve.idxmax()
-        ax.plot(curve, "o-", markevery=[int(curve.argmax())], label=part)
+        profile = average.loc[part, name]
+        peaks[name, part] = profile.idxmax()
+        ax.plot(profile, "o-", markevery=[int(profile.argmax())], label=part)
     ax.set(xlabel="hour ending", ylabel=f"{name} ({unit})")
 axes[1].legend()
 plt.show()
@@ -1475,11 +1475,11 @@ def boxes(ax, table, name):
 
 
 fig, axes = plt.subplots(4, 3, figsize=(8, 7.5), sharey="row")
-for row, part in zip(axes, SEASONS, strict=True):
-    for ax, name in zip(row, RIVALS, strict=True):
+for panels, part in zip(axes, SEASONS, strict=True):
+    for ax, name in zip(panels, RIVALS, strict=True):
         boxes(ax, by_day(misses[name, ZONE][test_season == part]), name)
         ax.set_title(f"{name}, {part}")
-    row[0].set_ylabel("error (MW)")
+    panels[0].set_ylabel("error (MW)")
 fig.supxlabel("hour ending", fontsize=9.5)
 plt.show()
 
@@ -1548,8 +1548,8 @@ plt.show()
 
 # %% tags=["hide-input"] mystnb={"figure": {"caption": "Intraday autocorrelation of the system's load and of its forecasts (Figure 3.11).", "name": "fig-3-11"}, "image": {"alt": "Four nearly identical curves that fall from 0.9 to about zero by lag 10."}}
 fig, ax = plt.subplots(figsize=(7.5, 2.8))
-for name, curve in acf.items():
-    ax.plot(curve, "o" if name == "actual" else "-", color=COLOURS[name], label=name)
+for name, by_lag in acf.items():
+    ax.plot(by_lag, "o" if name == "actual" else "-", color=COLOURS[name], label=name)
 ax.set(xlabel="lag κ (hours)", ylabel="autocorrelation")
 ax.legend()
 plt.show()

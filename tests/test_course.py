@@ -1,9 +1,11 @@
 """The student notebooks, and the buttons that launch them. `grading.py` tests each check."""
 
+import ast
 import os
 import re
 import shutil
 import subprocess
+import symtable
 import sys
 
 import nbformat
@@ -11,7 +13,7 @@ import pytest
 from nbclient import NotebookClient
 
 from book.tools import course
-from book.tools.chapters import CHAPTERS, ROOT, read
+from book.tools.chapters import CHAPTERS, NOTEBOOKS, ROOT, read
 from book.tools.exercises import exercises
 from book.tools.plain_markdown import plain
 
@@ -69,6 +71,16 @@ def test_nothing_rests_on_a_removed_cell(folder, chapter):
     ruff = [sys.executable, "-m", "ruff", "check", "--isolated", "--select=F821", "-"]
     done = subprocess.run(ruff, input="\n".join(code), capture_output=True, encoding="utf-8")
     assert done.returncode == 0, done.stdout
+
+
+@pytest.mark.parametrize("chapter", CHAPTERS)
+def test_no_variable_takes_a_functions_name(chapter):
+    """Students run the whole notebook, and then go back to exercises that call its functions."""
+    script = ast.parse((NOTEBOOKS / f"{chapter}.py").read_text("utf-8"))
+    functions = {x.name for x in script.body if isinstance(x, ast.FunctionDef)}
+    script.body = [x for x in script.body if not isinstance(x, ast.FunctionDef)]
+    symbols = symtable.symtable(ast.unparse(script), chapter, "exec").get_symbols()
+    assert not functions & {x.get_name() for x in symbols if x.is_assigned()}
 
 
 def test_the_blank_primer_runs_to_its_end_and_gives_hints(folder):

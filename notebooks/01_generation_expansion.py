@@ -651,8 +651,7 @@ assert np.isclose(twenty_years, process.sample(100_000, 20).values[:, -1, 0].mea
 # %% tags=["nbval-ignore-output"]
 highest = tree.values[:, :, 0].sum(axis=1).argmax()
 mended = reduction.redistribute(tree, np.union1d(order["tree"][:9], [highest]))
-cost = expansion.evaluate(case, expansion.solve(case, mended.scenarios).units, tree).total
-mended_regret = 100 * (cost / best["tree"].cost - 1)
+mended_regret = percent_lost(expansion.solve(case, mended.scenarios).units)
 print(f"regret {mended_regret:.1f} %")
 
 # %% tags=["remove-cell", "check"]

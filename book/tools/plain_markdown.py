@@ -5,7 +5,7 @@ import re
 from collections.abc import Iterator
 from functools import cache
 
-from pybtex.database import parse_file
+from pybtex.database import BibliographyData, parse_file
 
 from book.tools.chapters import CHAPTERS, ROOT, read
 
@@ -46,8 +46,12 @@ def _glued() -> dict[str, object]:
 
 
 @cache
+def _bibliography() -> BibliographyData:
+    return parse_file(ROOT / "book" / "references.bib")
+
+
 def _cited(key: str) -> tuple[str, str]:
-    entry = parse_file(ROOT / "book" / "references.bib").entries[key]
+    entry = _bibliography().entries[key]
     names = [
         " ".join(part.render_as("text") for part in person.rich_last_names)
         for person in entry.persons["author"]

@@ -22,11 +22,14 @@ _before = {}
 def with_grading(items):
     """nbval's cells, with one more before and after each solution."""
     for item in items:
-        ends = _ends(item.path.stem) if isinstance(item, IPyNbCell) else {}
-        if exercise := ends.get((getattr(item, "cell_num", None), "first")):
+        if not isinstance(item, IPyNbCell):
+            yield item
+            continue
+        ends = _ends(item.path.stem)
+        if exercise := ends.get((item.cell_num, "first")):
             yield _cell(item, "blank_fails", exercise)
         yield item
-        if exercise := ends.get((getattr(item, "cell_num", None), "last")):
+        if exercise := ends.get((item.cell_num, "last")):
             yield _cell(item, "only_the_solution_passes", exercise)
 
 
